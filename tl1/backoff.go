@@ -1,0 +1,57 @@
+package tl1
+
+import (
+	"errors"
+	"time"
+)
+
+// stableAfter is how long a login must last to count as a recovery. Without it, a
+// device that hangs up after each login would be redialled at full speed.
+const stableAfter = 10 * time.Second
+
+// A backoff decides how long to wait before the next connection. Devices lock an
+// account after a few failed logins, so whatever may have counted as one is
+// retried far more slowly than a failure to connect.
+type backoff struct {
+	worked bool // some login has succeeded
+	// Failures in a row. Only a login resets the counts of failed logins.
+	lost, refused, unanswered int
+}
+
+// An attempt is how one connection went.
+type attempt struct {
+	err       error         // why it ended
+	loginSent bool          // the device may have seen the password
+	loggedIn  bool          // and accepted it
+	lasted    time.Duration // from then on
+}
+
+func (b *backoff) after(a attempt) time.Duration {
+	switch {
+	case a.loggedIn:
+		b.worked, b.refused, b.unanswered = true, 0, 0
+		if a.lasted >= stableAfter {
+			b.lost = 0
+		}
+	case errors.Is(a.err, ErrLoginRefused):
+		b.refused++
+		if b.worked {
+			// The password was right once. The device may allow a user one session,
+			// and still be holding our last.
+			return doubled(30*time.Second, b.refused, time.Hour)
+		}
+		return doubled(5*time.Minute, b.refused, time.Hour)
+	case a.loginSent:
+		// Once is bad luck. But some devices refuse by hanging up, or by silence.
+		if b.unanswered++; b.unanswered > 1 {
+			return doubled(30*time.Second, b.unanswered-1, 15*time.Minute)
+		}
+	}
+	b.lost++
+	return doubled(250*time.Millisecond, b.lost, 30*time.Second)
+}
+
+// doubled returns the nth of first, twice first and so on, up to limit.
+func doubled(first time.Duration, n int, limit time.Duration) time.Duration {
+	return min(first<<min(n-1, 16), limit)
+}
