@@ -1,0 +1,206 @@
+// Package pce is the path computation element. It owns the traffic-engineering
+// database, routing and spectrum assignment. It has no I/O and no clock, so a
+// simulator can run the code that the controller runs.
+//
+// Nodes and links are named by their indexes in the topology.
+package pce
+
+import (
+	"fmt"
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/roadmd/roadmd/internal/topology"
+	"github.com/roadmd/roadmd/optical"
+)
+
+// A Point is what a cross-connect joins, and only one can: a channel of a line
+// port, or an add/drop port, whose Channel is 0.
+type Point struct {
+	Node    int
+	Port    uint32
+	Channel int
+}
+
+// A Mark is a set of reasons why a Point is not free.
+type Mark uint8
+
+// The marks. Each is set and cleared without regard to the others.
+const (
+	Reserved Mark = 1 << iota // one of our lightpaths holds it
+	Taken                     // somebody else holds it, or the node does not offer it
+	Down                      // it carries no light
+)
+
+// A Database knows which parts of a network are free. It is not safe for
+// concurrent use, even by callers that only compute.
+type Database struct {
+	topo  *topology.Topology
+	plan  optical.Plan
+	nodes []node
+	links []*link
+	queue []visit // scratch space of shortest
+}
+
+type node struct {
+	away    bool
+	ports   []*port // by number; nil where there is none
+	addDrop []*port // in the topology's order
+	links   []*link
+
+	// Scratch space of shortest.
+	cost cost
+	via  *link
+}
+
+type port struct {
+	number uint32
+	marks  []Mark // by channel
+
+	link *link // of a line port
+
+	channel int // of an add/drop port; 0 if it is colorless
+	reaches []uint32
+}
+
+type link struct {
+	topology.Link
+	index int
+	cost  cost
+	free  channelSet // the channels that are unmarked at both ends
+}
+
+// from returns the ends of l, that at node first.
+func (l *link) from(node int) (near, far topology.End) {
+	if l.A.Node == node {
+		return l.A, l.B
+	}
+	return l.B, l.A
+}
+
+// New returns the database of a network in which everything is free.
+func New(t *topology.Topology, plan optical.Plan) (*Database, error) {
+	db := &Database{topo: t, plan: plan, nodes: make([]node, len(t.Nodes))}
+	for i, n := range t.Nodes {
+		for _, a := range n.AddDrop {
+			p := &port{number: a.Number, marks: make([]Mark, 1), reaches: a.Reaches}
+			if a.Wavelength != 0 {
+				var ok bool
+				if p.channel, ok = plan.Find(a.Wavelength); !ok {
+					_, err := plan.Parse(a.Wavelength.Nanometres()) // It names the nearest.
+					if err == nil {
+						err = fmt.Errorf("%v is not in plan %v", a.Wavelength, plan)
+					}
+					return nil, fmt.Errorf("port %d of %s: %w", a.Number, n.Name, err)
+				}
+			}
+			db.nodes[i].add(p)
+			db.nodes[i].addDrop = append(db.nodes[i].addDrop, p)
+		}
+	}
+	for _, l := range t.Links {
+		db.addLink(l)
+	}
+	return db, nil
+}
+
+func (n *node) add(p *port) {
+	if missing := int(p.number) + 1 - len(n.ports); missing > 0 {
+		n.ports = append(n.ports, make([]*port, missing)...)
+	}
+	n.ports[p.number] = p
+}
+
+func (db *Database) addLink(tl topology.Link) {
+	l := &link{Link: tl, index: len(db.links), cost: cost(math.Round(tl.Km*1000))*metre + hop}
+	for c := 1; c <= db.plan.Len(); c++ {
+		l.free.put(c, true)
+	}
+	for _, end := range []topology.End{l.A, l.B} {
+		n := &db.nodes[end.Node]
+		n.add(&port{number: end.Port, marks: make([]Mark, db.plan.Len()+1), link: l})
+		n.links = append(n.links, l)
+	}
+	db.links = append(db.links, l)
+}
+
+// SetAway says whether a node is beyond control. No new path touches one that
+// is, but nothing on it has failed.
+func (db *Database) SetAway(node int, away bool) { db.nodes[node].away = away }
+
+// Points yields every point of a node. Methods that take a Point panic on any
+// other.
+func (db *Database) Points(node int) iter.Seq[Point] {
+	return func(yield func(Point) bool) {
+		for _, p := range db.nodes[node].ports {
+			if p == nil {
+				continue
+			}
+			// A line port has no channel 0, and an add/drop port has no other.
+			for c := min(1, len(p.marks)-1); c < len(p.marks); c++ {
+				if !yield(Point{node, p.number, c}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Marks returns the marks that p has.
+func (db *Database) Marks(p Point) Mark { return db.nodes[p.Node].ports[p.Port].marks[p.Channel] }
+
+// Set puts the marks m on p, or takes them off.
+func (db *Database) Set(p Point, m Mark, on bool) {
+	port := db.nodes[p.Node].ports[p.Port]
+	if on {
+		port.marks[p.Channel] |= m
+	} else {
+		port.marks[p.Channel] &^= m
+	}
+	if l := port.link; l != nil {
+		l.free.put(p.Channel, db.ChannelMarks(l.index, p.Channel) == 0)
+	}
+}
+
+// ChannelMarks returns the marks that a channel has at either end of a link.
+// Lightpaths are two-way, so a mark at one end counts for both.
+func (db *Database) ChannelMarks(link, channel int) Mark {
+	l := db.links[link]
+	return db.Marks(Point{l.A.Node, l.A.Port, channel}) | db.Marks(Point{l.B.Node, l.B.Port, channel})
+}
+
+// LinkAt returns the link that p is on. An add/drop port is on none.
+func (db *Database) LinkAt(p Point) (link int, ok bool) {
+	if l := db.nodes[p.Node].ports[p.Port].link; l != nil {
+		return l.index, true
+	}
+	return 0, false
+}
+
+// Failed reports whether every channel of a link is down.
+func (db *Database) Failed(link int) bool {
+	for c := 1; c <= db.plan.Len(); c++ {
+		if db.ChannelMarks(link, c)&Down == 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// Marked returns the first point of path that has any of the marks m.
+func (db *Database) Marked(path Path, m Mark) (Point, bool) {
+	for _, h := range path.Hops {
+		for _, p := range h.Points() {
+			if db.Marks(p)&m != 0 {
+				return p, true
+			}
+		}
+	}
+	return Point{}, false
+}
+
+// serves reports whether an add/drop port can use a channel of a line port.
+func (p *port) serves(line uint32, channel int) bool {
+	return (p.channel == 0 || p.channel == channel) && (len(p.reaches) == 0 || slices.Contains(p.reaches, line))
+}

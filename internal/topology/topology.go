@@ -1,0 +1,73 @@
+// Package topology owns the description of a network: its nodes, their
+// add/drop ports, the links between them, and the files that hold all this. It
+// knows nothing of what is lit or broken, and no protocol or vendor.
+package topology
+
+import (
+	"fmt"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/roadmd/roadmd/internal/dpid"
+	"github.com/roadmd/roadmd/optical"
+)
+
+// A Topology is a checked network with every default filled in, so that a
+// controller and a lab built from the same file agree on every number.
+type Topology struct {
+	Name     string
+	Channels optical.PlanSpec
+	Nodes    []Node
+	Links    []Link
+}
+
+// A Node is one ROADM.
+type Node struct {
+	Name       string    `yaml:"name"`
+	DatapathID dpid.ID   `yaml:"datapath_id"`
+	AddDrop    []AddDrop `yaml:"add_drop"`
+}
+
+// An AddDrop is a port where lightpaths start and end.
+type AddDrop struct {
+	Number uint32 `yaml:"number"`
+	Name   string `yaml:"name"`
+	// Wavelength is zero on a colorless port.
+	Wavelength optical.Frequency `yaml:"wavelength"`
+	// Reaches lists line ports. It is empty on a directionless port.
+	Reaches []uint32 `yaml:"reaches"`
+}
+
+// A Link is a pair of fibers, one for each direction.
+type Link struct {
+	A, B End
+	Km   float64
+}
+
+// An End is a line port. Node is an index into Topology.Nodes.
+type End struct {
+	Node int
+	Port uint32
+}
+
+// Find returns the index of the node with this name, in any letter case.
+func (t *Topology) Find(name string) (int, bool) {
+	name = fold(name)
+	for i, n := range t.Nodes {
+		if fold(n.Name) == name {
+			return i, true
+		}
+	}
+	return 0, false
+}
+
+// LinkName names a link for people: "ROADM2-ROADM3".
+func (t *Topology) LinkName(l Link) string {
+	return fmt.Sprintf("%s-%s", t.Nodes[l.A.Node].Name, t.Nodes[l.B.Node].Name)
+}
+
+// tidy removes the differences between two names that nobody can see.
+func tidy(name string) string { return norm.NFC.String(strings.Join(strings.Fields(name), " ")) }
+
+func fold(name string) string { return strings.ToLower(tidy(name)) }
