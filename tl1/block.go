@@ -113,13 +113,21 @@ func (b *block) addText(line string) (rest string) {
 	if i := strings.Index(line, "/*"); i >= 0 {
 		line, rest = strings.TrimSpace(line[:i]), line[i:]
 	}
-	// A refusal may quote anything. Elsewhere, this is what is left of a row.
-	quotes := strings.Count(line, `"`) - strings.Count(line, `\"`)
-	if b.Code != "DENY" && (quotes%2 != 0 || isQuote(line, len(line)-1) && !strings.Contains(line, `="`)) {
+	// A refusal may quote anything.
+	if b.Code != "DENY" && holdsRow(line) {
 		b.spoil("has a row that does not start with a quote")
 	}
 	b.Lines = append(b.Lines, line)
 	return rest
+}
+
+// holdsRow reports whether free text is really a row that has lost its start, or
+// that has an echoed command or noise before it. KEY="value" is not.
+func holdsRow(text string) bool {
+	if (strings.Count(text, `"`)-strings.Count(text, `\"`))%2 != 0 {
+		return true
+	}
+	return isQuote(text, len(text)-1) && (strings.Contains(text, ";") || !strings.Contains(text, `="`))
 }
 
 func (b *block) wantsErrorCode() bool {

@@ -75,6 +75,9 @@ func (s *session) do(ctx context.Context, cmd Command) (Message, error) {
 }
 
 func (s *session) await(c *call) (Message, error) {
+	if err := c.ctx.Err(); err != nil {
+		return Message{}, s.client.failure(c.cmd, ErrNotSent, err)
+	}
 	select {
 	case s.queue <- c:
 	case <-c.ctx.Done():
