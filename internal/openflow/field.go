@@ -22,7 +22,7 @@ const basic FieldID = ClassBasic << 7
 
 // The basic fields that 1.0 has too, and those of MPLS (7.2.3.7).
 const (
-	FieldInPort    = basic | 0
+	FieldInPort    = basic
 	FieldEthDst    = basic | 3
 	FieldEthSrc    = basic | 4
 	FieldEthType   = basic | 5
