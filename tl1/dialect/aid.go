@@ -1,0 +1,102 @@
+package dialect
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/roadmd/roadmd/optical"
+)
+
+// A portAID holds the names of one direction of one port: its own, and the one
+// that it has in a cross-connect, which may spell the wavelength.
+type portAID struct {
+	own     string
+	channel aidTemplate
+}
+
+// An aidTemplate is an AID with at most one number left to fill in.
+type aidTemplate struct{ before, variable, after string }
+
+func (t aidTemplate) fill(s optical.Slice) string {
+	if t.variable == "" {
+		return t.before
+	}
+	return t.before + s.Centre.Nanometres() + t.after
+}
+
+func (f aidForm) pattern(direction string) (*regexp.Regexp, error) {
+	if f.Pattern == "" {
+		return nil, errors.New("missing; give a regular expression for the AID")
+	}
+	return regexp.Compile("(?i)^(?:" + strings.ReplaceAll(f.Pattern, "{direction}", direction) + ")$")
+}
+
+// read checks a configured AID against the form and derives its channel form.
+func (f aidForm) read(aid, direction string) (portAID, error) {
+	re, err := f.pattern(direction)
+	if err != nil {
+		return portAID{}, err
+	}
+	aid = strings.ToUpper(aid)
+	match := re.FindStringSubmatch(aid)
+	// Whatever the pattern admits, & would make a list or a range of ports.
+	if match == nil || strings.Contains(aid, "&") {
+		return portAID{}, fmt.Errorf("%q is not an AID like %s", aid, strings.ReplaceAll(f.Example, "{direction}", direction))
+	}
+	known := map[string]string{"{aid}": aid, "{direction}": direction}
+	for i, name := range re.SubexpNames() {
+		known["{"+name+"}"] = match[i]
+	}
+	text := placeholder.ReplaceAllStringFunc(cmp.Or(f.Channel, "{aid}"), func(p string) string {
+		if value, ok := known[p]; ok {
+			return value
+		}
+		return p
+	})
+	switch open := placeholder.FindAllString(text, -1); {
+	case len(open) == 0:
+		return portAID{aid, aidTemplate{before: strings.ToUpper(text)}}, nil
+	case len(open) == 1 && open[0] == "{nm}":
+		before, after, _ := strings.Cut(text, open[0])
+		return portAID{aid, aidTemplate{strings.ToUpper(before), open[0], strings.ToUpper(after)}}, nil
+	default:
+		return portAID{}, fmt.Errorf("channel form %q may use {aid}, {direction}, the pattern's named groups, and {nm} once", f.Channel)
+	}
+}
+
+// A place is what an AID from the device refers to.
+type place struct {
+	port *port
+	// slice is set if the AID spells a wavelength.
+	slice optical.Slice
+}
+
+var number = regexp.MustCompile(`\d+(\.\d+)?`)
+
+// locate finds the configured port that aid belongs to. It blanks each number
+// in turn to look for a channel form, so it also knows wavelengths that are off
+// the plan, and its cost does not grow with the node.
+func (d *Device) locate(aid string) (place, bool) {
+	aid = strings.ToUpper(aid)
+	if p, ok := d.byAID[aidTemplate{before: aid}]; ok {
+		return place{port: p}, true
+	}
+	for _, at := range number.FindAllStringIndex(aid, maxAIDNumbers) {
+		p, ok := d.byAID[aidTemplate{aid[:at[0]], "{nm}", aid[at[1]:]}]
+		if !ok {
+			continue
+		}
+		centre, err := optical.ParseFrequency(aid[at[0]:at[1]])
+		if err != nil {
+			// The port is known and the wavelength is not, so it could be any.
+			return place{port: p}, true
+		}
+		return place{p, optical.Slice{Centre: centre, Width: d.plan.Width()}}, true
+	}
+	return place{}, false
+}
+
+const maxAIDNumbers = 16
