@@ -1,0 +1,103 @@
+// Package portemu turns the physical ports of a ROADM and its alarms into the
+// ports that a controller sees. It owns what can be joined to what, the
+// numbering of channel ports, and which alarms are standing. It does no I/O and
+// knows no OpenFlow.
+package portemu
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/roadmd/roadmd/optical"
+)
+
+// A Port is one physical port of a ROADM: a receiving and a sending fiber.
+type Port struct {
+	Number uint32
+	Name   string
+	// Line is set on a port that faces another ROADM and carries many channels.
+	// Any other is an add/drop port, which carries one.
+	Line bool
+	// Wavelength is the only one that an add/drop port passes; 0 is colorless.
+	Wavelength optical.Frequency
+	// Reaches lists the line ports that an add/drop port can be joined to; none
+	// is directionless.
+	Reaches []uint32
+}
+
+// Why a cross-connect cannot exist on a node, whatever else is lit.
+var (
+	ErrNoInput     = errors.New("no such input port")
+	ErrNoOutput    = errors.New("no such output port")
+	ErrUnreachable = errors.New("the ports cannot be joined")
+	ErrWavelength  = errors.New("wrong wavelength")
+)
+
+// A Node is the fixed shape of one ROADM: its ports and its channel plan.
+type Node struct {
+	plan  optical.Plan
+	ports []Port
+	index map[uint32]int
+}
+
+// NewNode returns the node that has these ports, whose numbers must differ and
+// lie within MaxLinePort and MaxAddDropPort.
+func NewNode(plan optical.Plan, ports []Port) *Node {
+	n := &Node{plan: plan, ports: slices.Clone(ports), index: make(map[uint32]int, len(ports))}
+	for i, p := range ports {
+		n.index[p.Number] = i
+	}
+	return n
+}
+
+// Plan returns the node's channel plan.
+func (n *Node) Plan() optical.Plan { return n.plan }
+
+// Ports returns the physical ports in their configured order. The caller must
+// not change them.
+func (n *Node) Ports() []Port { return n.ports }
+
+// Port returns the physical port with that number.
+func (n *Node) Port(number uint32) (Port, bool) {
+	i, ok := n.index[number]
+	if !ok {
+		return Port{}, false
+	}
+	return n.ports[i], true
+}
+
+// Check reports why the node could never switch x, or nil if it could.
+func (n *Node) Check(x optical.CrossConnect) error {
+	in, ok := n.Port(x.In)
+	if !ok {
+		return fmt.Errorf("%w: %d", ErrNoInput, x.In)
+	}
+	out, ok := n.Port(x.Out)
+	if !ok {
+		return fmt.Errorf("%w: %d", ErrNoOutput, x.Out)
+	}
+	switch {
+	case x.In == x.Out:
+		return fmt.Errorf("%w: light cannot leave by %s, where it came in", ErrUnreachable, in.Name)
+	case !in.Line && !out.Line:
+		return fmt.Errorf("%w: %s and %s are both add/drop ports", ErrUnreachable, in.Name, out.Name)
+	}
+	if c, ok := n.plan.Find(x.Slice.Centre); !ok || n.plan.Channel(c) != x.Slice {
+		return fmt.Errorf("%w: %v is not a channel of plan %v", ErrWavelength, x.Slice, n.plan)
+	}
+	if err := in.admits(out, x.Slice); err != nil {
+		return err
+	}
+	return out.admits(in, x.Slice)
+}
+
+func (p Port) admits(other Port, s optical.Slice) error {
+	if len(p.Reaches) > 0 && !slices.Contains(p.Reaches, other.Number) {
+		return fmt.Errorf("%w: %s does not reach %s", ErrUnreachable, p.Name, other.Name)
+	}
+	if p.Wavelength != 0 && p.Wavelength != s.Centre {
+		return fmt.Errorf("%w: %s passes %s nm, not %s nm", ErrWavelength, p.Name, p.Wavelength.Nanometres(), s.Centre.Nanometres())
+	}
+	return nil
+}
