@@ -1,0 +1,154 @@
+package agent
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"go.uber.org/zap/zapcore"
+
+	"github.com/roadmd/roadmd/internal/dpid"
+	"github.com/roadmd/roadmd/internal/textfile"
+	"github.com/roadmd/roadmd/internal/yamlfile"
+	"github.com/roadmd/roadmd/optical"
+	"github.com/roadmd/roadmd/tl1/dialect"
+)
+
+// Config is an agent's config file. docs/roadmd.yaml explains each key. A field
+// left zero has the default given there.
+type Config struct {
+	Node     NodeConfig       `yaml:"node"`
+	Device   DeviceConfig     `yaml:"device"`
+	Channels optical.PlanSpec `yaml:"channels"`
+	Ports    []PortConfig     `yaml:"ports"`
+	OpenFlow OpenFlowConfig   `yaml:"openflow"`
+	Log      LogConfig        `yaml:"log"`
+}
+
+// A DatapathID names one OpenFlow switch.
+type DatapathID = dpid.ID
+
+// NodeConfig says who the agent is.
+type NodeConfig struct {
+	Name       string     `yaml:"name"`
+	DatapathID DatapathID `yaml:"datapath_id"`
+}
+
+// DeviceConfig says how to reach the ROADM.
+type DeviceConfig struct {
+	Address   string `yaml:"address"`
+	Transport string `yaml:"transport"`
+	Dialect   string `yaml:"dialect"`
+	TID       string `yaml:"tid"`
+	Username  string `yaml:"username"`
+	Password  string `yaml:"password"`
+	// PasswordFile is read into Password by LoadConfig.
+	PasswordFile   string        `yaml:"password_file"`
+	AlarmPoll      time.Duration `yaml:"alarm_poll"`
+	CommandTimeout time.Duration `yaml:"command_timeout"`
+	Reconcile      time.Duration `yaml:"reconcile"`
+}
+
+// PortConfig describes one physical port.
+type PortConfig struct {
+	Number     uint32   `yaml:"number"`
+	Name       string   `yaml:"name"`
+	Type       string   `yaml:"type"`
+	RX         string   `yaml:"rx"`
+	TX         string   `yaml:"tx"`
+	Wavelength string   `yaml:"wavelength"`
+	Reaches    []uint32 `yaml:"reaches"`
+}
+
+// OpenFlowConfig lists the controllers to dial and the addresses to listen on.
+type OpenFlowConfig struct {
+	Controllers []Endpoint `yaml:"controllers"`
+	Listen      []Endpoint `yaml:"listen"`
+}
+
+// An Endpoint is an OpenFlow address, like tcp:127.0.0.1:6653, and the profile
+// that is spoken there.
+type Endpoint struct {
+	Address string `yaml:"address"`
+	Profile string `yaml:"profile"`
+}
+
+// UnmarshalText implements encoding.TextUnmarshaler: plain text is an address.
+func (e *Endpoint) UnmarshalText(text []byte) error {
+	*e = Endpoint{Address: string(text)}
+	return nil
+}
+
+// LogConfig is for the program that builds the agent's logger.
+type LogConfig struct {
+	Level  zapcore.Level `yaml:"level"`
+	Format string        `yaml:"format"`
+}
+
+// LoadConfig reads a config file of at most 4 MiB, lays the ROADMD_ environment
+// variables over it, and checks the result without touching the network. Paths
+// in the file are relative to its folder.
+func LoadConfig(path string) (Config, error) {
+	var cfg Config
+	file, err := yamlfile.Load(path, &cfg)
+	if err != nil {
+		return Config{}, err
+	}
+	if err := file.ApplyEnv("ROADMD", &cfg); err != nil {
+		return Config{}, err
+	}
+	l := loader{file, filepath.Dir(path)}
+	if dialect.IsPath(cfg.Device.Dialect) {
+		l.anchor("device.dialect", &cfg.Device.Dialect)
+	}
+	if err := l.secret("device.password", &cfg.Device.Password, &cfg.Device.PasswordFile); err != nil {
+		return Config{}, file.Locate(err)
+	}
+	if _, err := cfg.resolve(); err != nil {
+		return Config{}, file.Locate(err)
+	}
+	return cfg, nil
+}
+
+// A loader settles the keys that refer to other files.
+type loader struct {
+	file *yamlfile.File
+	dir  string
+}
+
+func (l loader) anchor(key string, path *string) {
+	if *path != "" && !filepath.IsAbs(*path) && l.file.FromFile(key) {
+		*path = filepath.Join(l.dir, *path)
+	}
+}
+
+// maxSecretFile is the size of the largest file that holds a secret.
+const maxSecretFile = 4096
+
+// secret fills value from the file at path, if that is set. Where both are set,
+// the one from the environment wins.
+func (l loader) secret(key string, value, path *string) error {
+	fileKey := key + "_file"
+	if *path == "" {
+		return nil
+	}
+	if *value != "" {
+		if l.file.FromFile(key) == l.file.FromFile(fileKey) {
+			return yamlfile.Errorf(fileKey, "%s is set too; keep one", key)
+		}
+		if l.file.FromFile(fileKey) {
+			return nil
+		}
+	}
+	l.anchor(fileKey, path)
+	text, err := textfile.Read(*path, maxSecretFile)
+	if *value = strings.TrimRight(string(text), "\n"); err == nil && *value == "" {
+		err = errors.New("the file is empty")
+	}
+	if err != nil {
+		return &yamlfile.KeyError{Key: fileKey, Err: fmt.Errorf("reading the secret: %w", err)}
+	}
+	return nil
+}

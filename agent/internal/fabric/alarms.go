@@ -1,0 +1,92 @@
+package fabric
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/roadmd/roadmd/optical"
+	"github.com/roadmd/roadmd/tl1/dialect"
+)
+
+// pollAlarms finds what the device failed to announce.
+func (f *Fabric) pollAlarms(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-f.pollNow:
+		case <-time.After(f.cfg.AlarmPoll):
+		}
+		err := f.pollOnce(ctx)
+		if errors.Is(err, ErrUnreachable) || ctx.Err() != nil {
+			continue // Light still flows, so the ports keep their state.
+		}
+		if f.health.set(func(c *condition) { c.alarms = err }) && err != nil {
+			f.log.Warn("cannot read the device's alarms", zap.Error(err))
+		}
+	}
+}
+
+func (f *Fabric) pollOnce(ctx context.Context) error {
+	cmd, err := f.device.ListAlarms()
+	if errors.Is(err, dialect.ErrUnsupported) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	f.update(func(s *State) { s.alarms.BeginPoll() })
+	reply, outcome, err := f.send(ctx, cmd)
+	if err != nil {
+		return err
+	}
+	alarms, unread := f.device.Alarms(reply)
+	if outcome != dialect.Done {
+		err = fmt.Errorf("%v: %s", cmd, reply.Reason())
+	} else if len(unread) > 0 {
+		err = fmt.Errorf("%v: row %q does not fit the dialect", cmd, unread[0])
+	}
+	f.changeAlarms(func(s *State) []dialect.Alarm { return s.alarms.EndPoll(alarms, err == nil) })
+	return err
+}
+
+func (f *Fabric) reportAlarms(alarms []dialect.Alarm) {
+	if len(alarms) > 0 {
+		f.changeAlarms(func(s *State) []dialect.Alarm {
+			return slices.DeleteFunc(alarms, func(a dialect.Alarm) bool { return !s.alarms.Report(a) })
+		})
+	}
+}
+
+// changeAlarms applies an edit that returns the raises and clears it made.
+func (f *Fabric) changeAlarms(edit func(*State) []dialect.Alarm) {
+	var news []dialect.Alarm
+	f.update(func(s *State) {
+		news = edit(s)
+		for _, a := range news {
+			if a.Dark != (optical.Slice{}) {
+				s.touched[a.Port] = true
+			}
+		}
+		if len(s.touched) > 0 {
+			s.dark = map[uint32][]optical.Slice{}
+			for _, a := range s.alarms.List() {
+				if a.Dark != (optical.Slice{}) {
+					s.dark[a.Port] = append(s.dark[a.Port], a.Dark)
+				}
+			}
+		}
+	})
+	for _, a := range news {
+		what := "alarm raised"
+		if a.Cleared {
+			what = "alarm cleared"
+		}
+		f.log.Info(what, zap.String("aid", a.AID), zap.String("condition", a.Condition),
+			zap.String("severity", a.Severity), zap.String("text", a.Text))
+	}
+}

@@ -1,0 +1,62 @@
+package fabric
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/roadmd/roadmd/optical"
+	"github.com/roadmd/roadmd/tl1/dialect"
+)
+
+// An Owner is the face of the agent that made a circuit, as a lower-case word.
+// It is part of the mark on the device, so it outlasts all other state.
+type Owner string
+
+// A Circuit is a cross-connect of the agent's own that the device has confirmed.
+type Circuit struct {
+	optical.CrossConnect
+	Owner   Owner
+	Created time.Time
+	// Expires is when the fabric removes the circuit; zero is never.
+	Expires time.Time
+	// Note is the owner's record of it, such as a flow's cookie and priority. It
+	// is nil if the circuit was adopted by its mark alone.
+	Note []byte
+}
+
+// markPrefix starts the label of each of this agent's circuits. Marks stay on
+// devices across upgrades, so their form must never change.
+func (f *Fabric) markPrefix() string { return fmt.Sprintf("roadmd-%x-", f.cfg.ID) }
+
+func (f *Fabric) mark(owner Owner) string { return f.markPrefix() + string(owner) }
+
+// markedOwner reads a row's mark, in any letter case, since devices may change it.
+func (f *Fabric) markedOwner(row dialect.Circuit) (Owner, bool) {
+	owner, ok := strings.CutPrefix(strings.ToLower(row.Label), f.markPrefix())
+	return Owner(owner), ok && owner != "" && strings.Trim(owner, "abcdefghijklmnopqrstuvwxyz") == ""
+}
+
+// couldBeOurs reports whether nothing in row says that somebody else made it.
+func (f *Fabric) couldBeOurs(row dialect.Circuit) bool {
+	_, marked := f.markedOwner(row)
+	return marked || !f.device.Dialect().Labelled()
+}
+
+// directions returns x as one-way cross-connects.
+func directions(x optical.CrossConnect) []optical.CrossConnect {
+	if !x.TwoWay {
+		return []optical.CrossConnect{x}
+	}
+	x.TwoWay = false
+	return []optical.CrossConnect{x, x.Reverse()}
+}
+
+// holdsOf returns what x takes of its ports.
+func holdsOf(x optical.CrossConnect) []dialect.Hold {
+	var holds []dialect.Hold
+	for _, d := range directions(x) {
+		holds = append(holds, dialect.Hold{Port: d.In, Slice: d.Slice}, dialect.Hold{Port: d.Out, Out: true, Slice: d.Slice})
+	}
+	return holds
+}

@@ -1,0 +1,156 @@
+// Package fabric owns the cross-connect table of one ROADM, and is the only
+// code that changes the device. It decides conflicts, keeps the table equal to
+// what the device holds, and tracks which ports are dark. It knows neither the
+// protocols that ask for changes nor any vendor's TL1.
+//
+// Changes and reconciliation take turns, one at a time. Reads need no turn, so
+// they never wait for the device.
+package fabric
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/roadmd/roadmd/optical"
+	"github.com/roadmd/roadmd/portemu"
+	"github.com/roadmd/roadmd/tl1"
+	"github.com/roadmd/roadmd/tl1/dialect"
+)
+
+// Config is all that a Fabric needs.
+type Config struct {
+	Node   *portemu.Node
+	Device *dialect.Device
+	// Address names the device in messages; Dial reaches it.
+	Address            string
+	Dial               tl1.Dialer
+	Username, Password string
+	// ID sets this agent's marks apart from another agent's.
+	ID uint64
+
+	CommandTimeout time.Duration
+	AlarmPoll      time.Duration
+	ReconcileEvery time.Duration
+
+	Log *zap.Logger
+}
+
+// A Fabric is the cross-connect table of one device.
+type Fabric struct {
+	cfg    Config
+	log    *zap.Logger
+	device *dialect.Device
+	client *tl1.Client
+
+	// turn is held by whoever changes the device or the circuits of state.
+	turn chan struct{}
+	// abandoned holds the directions that were asked for and never confirmed.
+	// Should one turn up with our mark, it is removed. Guarded by turn.
+	abandoned map[optical.CrossConnect]time.Time
+
+	mu       sync.RWMutex
+	state    State
+	watchers []Watcher
+
+	health health
+	doubts doubts
+
+	maintainNow, pollNow signal
+	stopped              chan struct{}
+}
+
+// shutdownGrace is how long a change that has begun may delay a shutdown.
+const shutdownGrace = 5 * time.Second
+
+// New returns a Fabric that is unreachable until it runs.
+func New(cfg Config) (*Fabric, error) {
+	f := &Fabric{
+		cfg:         cfg,
+		log:         cfg.Log,
+		device:      cfg.Device,
+		turn:        make(chan struct{}, 1),
+		abandoned:   map[optical.CrossConnect]time.Time{},
+		state:       newState(cfg.Node),
+		health:      newHealth(),
+		maintainNow: newSignal(),
+		pollNow:     newSignal(),
+		stopped:     make(chan struct{}),
+	}
+	var err error
+	f.client, err = f.newClient()
+	return f, err
+}
+
+// Run keeps the table true until ctx is cancelled. Ending removes nothing from
+// the device.
+func (f *Fabric) Run(ctx context.Context) error {
+	// The login outlives ctx for a moment, so that a change of several commands
+	// is not left half made.
+	login, logout := context.WithCancel(context.WithoutCancel(ctx))
+	var wg sync.WaitGroup
+	wg.Go(func() { f.maintain(ctx) })
+	wg.Go(func() { f.pollAlarms(ctx) })
+	wg.Go(func() {
+		defer logout()
+		defer close(f.stopped)
+		<-ctx.Done()
+		select {
+		case f.turn <- struct{}{}:
+		case <-time.After(shutdownGrace):
+		}
+	})
+	defer wg.Wait()
+	return f.client.Run(login)
+}
+
+// View calls read with the current state, which does not change meanwhile. read
+// must not block, nor keep the State.
+func (f *Fabric) View(read func(*State)) {
+	f.mu.RLock()
+	defer f.mu.RUnlock()
+	read(&f.state)
+}
+
+// A Watcher hears of each step by which the state changes, in order, before any
+// View can see it. It must not block, nor call the Fabric.
+type Watcher func(*State, Event)
+
+// Watch adds a watcher. It must be called before Run.
+func (f *Fabric) Watch(w Watcher) { f.watchers = append(f.watchers, w) }
+
+// update changes the state in one step, and tells the watchers.
+func (f *Fabric) update(edit func(*State)) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	edit(&f.state)
+	if e, ok := f.state.takeEvent(); ok {
+		for _, w := range f.watchers {
+			w(&f.state, e)
+		}
+	}
+}
+
+// pause waits for d, and reports false if the fabric stopped first.
+func (f *Fabric) pause(d time.Duration) bool {
+	select {
+	case <-time.After(d):
+		return true
+	case <-f.stopped:
+		return false
+	}
+}
+
+// A signal wakes one goroutine. Those sent while it is busy count as one.
+type signal chan struct{}
+
+func newSignal() signal { return make(signal, 1) }
+
+func (s signal) send() {
+	select {
+	case s <- struct{}{}:
+	default:
+	}
+}

@@ -1,0 +1,127 @@
+package fabric
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+
+	"go.uber.org/zap"
+
+	"github.com/roadmd/roadmd/optical"
+)
+
+// A job is a change that has been checked against the table. It runs while its
+// caller holds the turn.
+type job struct {
+	*Fabric
+	who          string
+	remove       []*Circuit
+	add, restate []Circuit
+	together     bool
+	lock, unlock []Lock
+}
+
+// runEach removes as many circuits as it can, and returns the first failure.
+func (j *job) runEach(ctx context.Context, why Reason) error {
+	var first error
+	for _, c := range j.remove {
+		_, err := j.disconnect(ctx, c.CrossConnect)
+		if err == nil {
+			j.update(func(s *State) { s.remove(c, why) })
+		}
+		first = cmp.Or(first, err)
+		if errors.Is(err, ErrUnreachable) {
+			break
+		}
+	}
+	if first == nil {
+		j.commit(nil, why)
+	}
+	return first
+}
+
+// runTogether makes the whole change or puts things back. The table changes
+// once, at the end, so that nobody hears of a step that is then undone.
+func (j *job) runTogether(ctx context.Context) error {
+	var gone, cut []*Circuit // Off the device; and of those, by our hand.
+	var made []optical.CrossConnect
+	err := func() error {
+		for _, c := range j.remove {
+			was, err := j.disconnect(ctx, c.CrossConnect)
+			if err != nil {
+				return err
+			}
+			if gone = append(gone, c); was {
+				cut = append(cut, c)
+			}
+		}
+		for _, c := range j.add {
+			if err := j.connect(ctx, c); err != nil {
+				return err
+			}
+			made = append(made, c.CrossConnect)
+		}
+		return nil
+	}()
+	if err == nil {
+		if len(j.add) > 0 {
+			j.commit(gone, Replaced)
+		} else {
+			j.commit(gone, Deleted)
+		}
+		return nil
+	}
+
+	restored := j.undo(ctx, made, cut)
+	j.update(func(s *State) {
+		for _, c := range gone {
+			if !restored[c] {
+				s.remove(c, Vanished)
+			}
+		}
+	})
+	return err
+}
+
+// undo takes back a change that failed part-way, and returns the circuits that
+// it could light again.
+func (j *job) undo(ctx context.Context, made []optical.CrossConnect, cut []*Circuit) map[*Circuit]bool {
+	for _, x := range slices.Backward(made) {
+		if _, err := j.disconnect(ctx, x); err != nil {
+			j.abandon(x)
+		}
+	}
+	restored := map[*Circuit]bool{}
+	for _, c := range cut {
+		err := j.connect(ctx, *c)
+		if restored[c] = err == nil; err != nil {
+			j.log.Error("a circuit removed for a change that then failed could not be put back",
+				zap.Stringer("circuit", c.CrossConnect), zap.Error(err))
+		}
+	}
+	return restored
+}
+
+// commit enters a job that the device has confirmed.
+func (j *job) commit(gone []*Circuit, why Reason) {
+	expiring := false
+	j.update(func(s *State) {
+		for _, c := range gone {
+			s.remove(c, why)
+		}
+		for _, c := range slices.Concat(j.add, j.restate) {
+			s.add(c)
+			expiring = expiring || !c.Expires.IsZero()
+		}
+		for _, l := range j.lock {
+			s.setLock(l, true)
+		}
+		for _, l := range j.unlock {
+			s.setLock(l, false)
+		}
+	})
+	if expiring {
+		j.maintainNow.send()
+	}
+}

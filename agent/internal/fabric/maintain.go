@@ -1,0 +1,100 @@
+package fabric
+
+import (
+	"context"
+	"time"
+
+	"go.uber.org/zap"
+)
+
+const (
+	// maintenanceGap keeps a stream of announcements from becoming a stream of
+	// retrievals that would crowd out changes.
+	maintenanceGap = 100 * time.Millisecond
+	// retryAfter is the pause after maintenance that failed.
+	retryAfter = 2 * time.Second
+)
+
+// maintain does what nobody asks for: it reconciles when in doubt and every so
+// often, and removes circuits whose time is up.
+func (f *Fabric) maintain(ctx context.Context) {
+	periodic := time.NewTicker(f.cfg.ReconcileEvery)
+	defer periodic.Stop()
+	var due, rested <-chan time.Time
+	for {
+		// While resting, signals wait.
+		wake := f.maintainNow
+		if rested != nil {
+			wake = nil
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-rested:
+			rested = nil
+			continue
+		case <-periodic.C:
+			f.doubt()
+			continue
+		case <-wake:
+		case <-due:
+		}
+
+		took, err := f.reconcileInDoubt(ctx)
+		if took > 0 {
+			rested = time.After(max(maintenanceGap, took))
+		}
+		if err == nil {
+			err = f.expire(ctx)
+		}
+		due = nil
+		if err != nil {
+			due = time.After(retryAfter)
+		} else if next := f.nextExpiry(); !next.IsZero() {
+			due = time.After(time.Until(next))
+		}
+	}
+}
+
+// reconcileInDoubt returns how long the device was kept busy, if at all.
+func (f *Fabric) reconcileInDoubt(ctx context.Context) (time.Duration, error) {
+	if err := f.takeTurn(ctx); err != nil {
+		return 0, err
+	}
+	defer f.endTurn()
+	if !f.doubts.any(f.cfg.Username) {
+		return 0, nil
+	}
+	start := time.Now()
+	err := f.reconcile(ctx)
+	return max(time.Since(start), 1), err
+}
+
+func (f *Fabric) nextExpiry() (next time.Time) {
+	f.View(func(s *State) {
+		for _, c := range s.own {
+			if !c.Expires.IsZero() && (next.IsZero() || c.Expires.Before(next)) {
+				next = c.Expires
+			}
+		}
+	})
+	return next
+}
+
+func (f *Fabric) expire(ctx context.Context) error {
+	if next := f.nextExpiry(); next.IsZero() || time.Now().Before(next) {
+		return nil
+	}
+	err := f.change(ctx, "the agent, at a time-out", Expired, func(s *State) (change Change, _ error) {
+		for _, c := range s.Circuits() {
+			if !c.Expires.IsZero() && !time.Now().Before(c.Expires) {
+				change.Remove = append(change.Remove, c.CrossConnect)
+			}
+		}
+		return change, nil
+	})
+	if err != nil && ctx.Err() == nil {
+		f.log.Warn("cannot remove a circuit whose time is up; will try again", zap.Error(err))
+	}
+	return err
+}

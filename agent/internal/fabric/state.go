@@ -1,0 +1,230 @@
+package fabric
+
+import (
+	"cmp"
+	"iter"
+	"maps"
+	"slices"
+
+	"github.com/roadmd/roadmd/optical"
+	"github.com/roadmd/roadmd/portemu"
+	"github.com/roadmd/roadmd/tl1/dialect"
+)
+
+// State is what the agent knows of its device. Nothing that it returns may be
+// changed.
+type State struct {
+	node    *portemu.Node
+	known   bool
+	own     map[optical.CrossConnect]*Circuit
+	foreign []dialect.Circuit
+	holders map[side][]Holder
+	alarms  portemu.Alarms
+	dark    map[uint32][]optical.Slice
+	locks   map[Lock]bool
+
+	// What has changed since the watchers last heard.
+	touched map[uint32]bool
+	removed []Removal
+}
+
+// A side is one direction of one port.
+type side struct {
+	port uint32
+	out  bool
+}
+
+// A Holder takes spectrum on one side of a port.
+type Holder struct {
+	Slice optical.Slice
+	// Exactly one of these is set.
+	Circuit *Circuit
+	Foreign *dialect.Circuit
+}
+
+// A Lock is spectrum of a port that an operator has taken out of service.
+type Lock struct {
+	Port  uint32
+	Slice optical.Slice
+}
+
+// An Event is one step by which the state changed.
+type Event struct {
+	// Ports lists the physical ports whose light, locks or holders may differ.
+	Ports   []uint32
+	Removed []Removal
+}
+
+// A Removal is a circuit that has left the table.
+type Removal struct {
+	Circuit *Circuit
+	Reason  Reason
+}
+
+// A Reason says why a circuit left the table.
+type Reason string
+
+// The reasons.
+const (
+	Deleted  Reason = "deleted"  // Somebody asked for that.
+	Replaced Reason = "replaced" // Somebody asked for another in its place.
+	Expired  Reason = "expired"  // Its time was up.
+	Vanished Reason = "vanished" // It is gone though nobody here asked.
+)
+
+func newState(node *portemu.Node) State {
+	return State{
+		node:    node,
+		own:     map[optical.CrossConnect]*Circuit{},
+		holders: map[side][]Holder{},
+		locks:   map[Lock]bool{},
+		touched: map[uint32]bool{},
+	}
+}
+
+// Node returns the shape of the device.
+func (s *State) Node() *portemu.Node { return s.node }
+
+// Known reports whether the table has ever been read. Until then, that it is
+// empty says nothing.
+func (s *State) Known() bool { return s.known }
+
+// Circuits returns the agent's own circuits, ordered by input and spectrum.
+func (s *State) Circuits() []*Circuit {
+	return slices.SortedFunc(maps.Values(s.own), func(a, b *Circuit) int {
+		return cmp.Or(cmp.Compare(a.In, b.In), cmp.Compare(b.Slice.Centre, a.Slice.Centre))
+	})
+}
+
+// Circuit returns the agent's own circuit for x, or nil.
+func (s *State) Circuit(x optical.CrossConnect) *Circuit { return s.own[x.Canonical()] }
+
+// Foreign returns the device's other circuits.
+func (s *State) Foreign() []dialect.Circuit { return s.foreign }
+
+// Alarms returns the standing alarms.
+func (s *State) Alarms() []dialect.Alarm { return s.alarms.List() }
+
+// Dark reports whether an alarm holds that spectrum of the port down. Asked
+// about the whole band, it disregards single channels.
+func (s *State) Dark(port uint32, slice optical.Slice) bool {
+	return slices.ContainsFunc(s.dark[port], func(dark optical.Slice) bool { return affects(dark, slice) })
+}
+
+// Locked is like Dark, for spectrum that is out of service.
+func (s *State) Locked(port uint32, slice optical.Slice) bool {
+	for l := range s.locks {
+		if l.Port == port && affects(l.Slice, slice) {
+			return true
+		}
+	}
+	return false
+}
+
+func affects(cause, asked optical.Slice) bool {
+	return cause.Overlaps(asked) && (asked != optical.WholeBand() || cause == asked)
+}
+
+// Holders yields whatever takes any of that spectrum in one direction of a port.
+func (s *State) Holders(port uint32, out bool, slice optical.Slice) iter.Seq[Holder] {
+	slice = s.footprint(port, slice)
+	return func(yield func(Holder) bool) {
+		for _, h := range s.holders[side{port, out}] {
+			if h.Slice.Overlaps(slice) && !yield(h) {
+				return
+			}
+		}
+	}
+}
+
+// Users yields the holders of both directions.
+func (s *State) Users(port uint32, slice optical.Slice) iter.Seq[Holder] {
+	return func(yield func(Holder) bool) {
+		for _, out := range []bool{false, true} {
+			for h := range s.Holders(port, out, slice) {
+				if !yield(h) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// footprint is the spectrum that a signal keeps others from. An add/drop port
+// carries one signal, whatever its wavelength.
+func (s *State) footprint(port uint32, slice optical.Slice) optical.Slice {
+	if p, _ := s.node.Port(port); !p.Line {
+		return optical.WholeBand()
+	}
+	return slice
+}
+
+// add enters c, or replaces the record of the same cross-connect.
+func (s *State) add(c Circuit) {
+	if old := s.own[c.CrossConnect]; old != nil {
+		s.release(old)
+	}
+	s.own[c.CrossConnect] = &c
+	for _, h := range holdsOf(c.CrossConnect) {
+		s.hold(h, Holder{Circuit: &c})
+	}
+}
+
+func (s *State) remove(c *Circuit, why Reason) {
+	s.release(c)
+	delete(s.own, c.CrossConnect)
+	s.removed = append(s.removed, Removal{c, why})
+}
+
+func (s *State) hold(h dialect.Hold, by Holder) {
+	by.Slice = h.Slice
+	s.holders[side{h.Port, h.Out}] = append(s.holders[side{h.Port, h.Out}], by)
+	s.touched[h.Port] = true
+}
+
+func (s *State) release(c *Circuit) {
+	for _, h := range holdsOf(c.CrossConnect) {
+		at := side{h.Port, h.Out}
+		s.holders[at] = slices.DeleteFunc(s.holders[at], func(by Holder) bool { return by.Circuit == c })
+		s.touched[h.Port] = true
+	}
+}
+
+func (s *State) setForeign(rows []dialect.Circuit) {
+	if slices.EqualFunc(s.foreign, rows, func(a, b dialect.Circuit) bool {
+		return a.From == b.From && a.To == b.To && a.Label == b.Label && slices.Equal(a.Holds, b.Holds)
+	}) {
+		return
+	}
+	for at, holders := range s.holders {
+		s.holders[at] = slices.DeleteFunc(holders, func(by Holder) bool { return by.Foreign != nil })
+		if len(s.holders[at]) < len(holders) {
+			s.touched[at.port] = true
+		}
+	}
+	s.foreign = rows
+	for i := range rows {
+		for _, h := range rows[i].Holds {
+			s.hold(h, Holder{Foreign: &rows[i]})
+		}
+	}
+}
+
+func (s *State) setLock(l Lock, locked bool) {
+	if locked {
+		s.locks[l] = true
+	} else {
+		delete(s.locks, l)
+	}
+	s.touched[l.Port] = true
+}
+
+func (s *State) takeEvent() (Event, bool) {
+	if len(s.touched) == 0 {
+		return Event{}, false
+	}
+	e := Event{Ports: slices.Sorted(maps.Keys(s.touched)), Removed: s.removed}
+	clear(s.touched)
+	s.removed = nil
+	return e, true
+}

@@ -1,0 +1,155 @@
+package ofswitch
+
+import (
+	"encoding/binary"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/roadmd/roadmd/agent/internal/fabric"
+	"github.com/roadmd/roadmd/internal/openflow"
+)
+
+// A flow is a circuit as one connection sees it.
+type flow struct {
+	circuit *fabric.Circuit
+	record
+	rule
+	// adopted is set if nothing is on record but the cross-connect.
+	adopted bool
+}
+
+// A record is what a controller said of a flow beside its rule. The note of a
+// circuit is this, big-endian, and then the rule as it ends a 1.3 FLOW_MOD.
+// Notes are stored, so that layout must stay readable.
+type record struct {
+	Cookie      uint64
+	Priority    uint16
+	HardTimeout uint16
+	Flags       openflow.FlowFlags
+}
+
+func note(rec record, r rule) ([]byte, error) {
+	head, err := binary.Append(nil, binary.BigEndian, rec)
+	if err != nil {
+		return nil, err
+	}
+	tail, err := openflow.MarshalRule(r.match, r.instructions)
+	return append(head, tail...), err
+}
+
+func parseNote(b []byte) (rec record, r rule, err error) {
+	n, err := binary.Decode(b, binary.BigEndian, &rec)
+	if err == nil {
+		r.match, r.instructions, err = openflow.ParseRule(b[n:])
+	}
+	return rec, r, err
+}
+
+// flowOf reports false for a circuit that is no flow to this connection.
+func (c *conn) flowOf(circuit *fabric.Circuit) (flow, bool) {
+	if circuit == nil || circuit.TwoWay || circuit.Owner != fabric.Owner(c.profile.name()) {
+		return flow{}, false
+	}
+	rec, r, err := parseNote(circuit.Note)
+	if err == nil {
+		return flow{circuit: circuit, record: rec, rule: r}, true
+	}
+	r, ok := c.profile.rule(circuit.CrossConnect)
+	rec = record{Priority: openflow.DefaultPriority, Flags: openflow.FlagSendFlowRemoved}
+	return flow{circuit: circuit, record: rec, rule: r, adopted: true}, ok
+}
+
+// A selector picks flows for a modify, a delete or statistics (6.4).
+type selector struct {
+	match              openflow.Match
+	strict             bool
+	priority           uint16
+	cookie, cookieMask uint64
+	outPort, outGroup  uint32
+}
+
+func (s selector) picks(f flow) bool {
+	if s.outGroup != openflow.GroupAny {
+		return false
+	}
+	if out, _, _ := outputOf(f.instructions); s.outPort != openflow.PortAny && s.outPort != out {
+		return false
+	}
+	cookie := (f.Cookie^s.cookie)&s.cookieMask == 0
+	if s.strict {
+		// The priority and cookie of an adopted flow are lost, not different. Its
+		// controller must not be told that it is deleted while it stays lit.
+		return s.match.Equal(f.match) && (f.adopted || cookie && s.priority == f.Priority)
+	}
+	// A field that the flow lacks makes the selector the narrower of the two.
+	return cookie && !slices.ContainsFunc(s.match, func(want openflow.Field) bool {
+		return !slices.ContainsFunc(f.match, want.Equal)
+	})
+}
+
+// flows returns the flows that s picks.
+func (c *conn) flows(st *fabric.State, s selector) (flows []flow) {
+	for _, circuit := range c.candidates(st, s.match) {
+		if f, ok := c.flowOf(circuit); ok && s.picks(f) {
+			flows = append(flows, f)
+		}
+	}
+	return flows
+}
+
+// candidates spares a match with in_port a search of the whole table.
+func (c *conn) candidates(st *fabric.State, m openflow.Match) (circuits []*fabric.Circuit) {
+	in, ok := m.InPort()
+	if !ok {
+		return st.Circuits()
+	}
+	// A port's place never changes, so this needs no lock.
+	if p, ok := c.ports.get(in); ok {
+		for h := range st.Holders(p.physical, false, p.slice) {
+			circuits = append(circuits, h.Circuit)
+		}
+	}
+	return circuits
+}
+
+// flowStats reports zero packets and bytes, which is how many a ROADM has seen.
+func (c *conn) flowStats(st *fabric.State, m *openflow.FlowStatsRequest) ([]openflow.FlowStats, error) {
+	if m.Table != 0 && m.Table != openflow.TableAll {
+		return nil, openflow.ErrRequestBadTableID
+	}
+	if !st.Known() {
+		return nil, fmt.Errorf("%w: the device's circuits have not been read yet", openflow.ErrRequestDenied)
+	}
+	var stats []openflow.FlowStats
+	for _, f := range c.flows(st, selector{
+		match: m.Match, cookie: m.Cookie, cookieMask: m.CookieMask, outPort: m.OutPort, outGroup: m.OutGroup,
+	}) {
+		stats = append(stats, openflow.FlowStats{
+			Cookie: f.Cookie, Priority: f.Priority, Duration: f.age(), HardTimeout: f.HardTimeout,
+			Flags: f.Flags, Match: f.match, Instructions: f.instructions,
+		})
+	}
+	return stats, nil
+}
+
+func (f flow) age() time.Duration { return max(0, time.Since(f.circuit.Created)) }
+
+// announceRemoval sends FLOW_REMOVED if the flow asked for it. A flow that has
+// vanished is announced regardless, since no controller could know of that.
+func (c *conn) announceRemoval(r fabric.Removal) {
+	f, ok := c.flowOf(r.Circuit)
+	if !ok || r.Reason == fabric.Replaced || f.Flags&openflow.FlagSendFlowRemoved == 0 && r.Reason != fabric.Vanished {
+		return
+	}
+	reason := openflow.RemovedDelete
+	if r.Reason == fabric.Expired {
+		reason = openflow.RemovedHardTimeout
+	}
+	if c.filter().FlowRemoved&(1<<reason) != 0 {
+		c.send(0, &openflow.FlowRemoved{
+			Reason: reason, Cookie: f.Cookie, Priority: f.Priority, Duration: f.age(),
+			HardTimeout: f.HardTimeout, Match: f.match,
+		})
+	}
+}

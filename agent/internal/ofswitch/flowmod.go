@@ -1,0 +1,124 @@
+package ofswitch
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/roadmd/roadmd/agent/internal/fabric"
+	"github.com/roadmd/roadmd/internal/openflow"
+	"github.com/roadmd/roadmd/optical"
+)
+
+const knownFlags = openflow.FlagSendFlowRemoved | openflow.FlagCheckOverlap |
+	openflow.FlagResetCounts | openflow.FlagNoPacketCounts | openflow.FlagNoByteCounts
+
+// flowMod refuses at once what no ROADM could do, and queues the rest.
+func (c *conn) flowMod(f openflow.Frame, m *openflow.FlowMod) error {
+	deleting := m.Command == openflow.FlowDelete || m.Command == openflow.FlowDeleteStrict
+	switch {
+	case m.Table != 0 && (m.Table != openflow.TableAll || !deleting):
+		return fmt.Errorf("%w: the only table is 0", openflow.ErrBadTableID)
+	case m.Flags&openflow.FlagEmergency != 0:
+		return fmt.Errorf("%w: there is no emergency table", openflow.ErrTableFull)
+	case deleting:
+		return c.change(f, func(st *fabric.State) (fabric.Change, error) { return c.planDelete(st, m), nil }, nil)
+	case m.Flags&^knownFlags != 0:
+		return openflow.ErrBadFlags
+	case m.BufferID != openflow.NoBuffer:
+		return openflow.ErrBufferUnknown
+	case m.Command != openflow.FlowAdd:
+		if _, _, err := outputOf(m.Instructions); err != nil {
+			return err
+		}
+		return c.change(f, func(st *fabric.State) (fabric.Change, error) { return c.planModify(st, m) }, nil)
+	}
+	if _, err := c.checkAdd(m); err != nil {
+		return err
+	}
+	return c.change(f, func(st *fabric.State) (fabric.Change, error) { return c.planAdd(st, m) }, nil)
+}
+
+func (c *conn) checkAdd(m *openflow.FlowMod) (optical.CrossConnect, error) {
+	if m.IdleTimeout != 0 {
+		return optical.CrossConnect{}, fmt.Errorf("%w: a ROADM cannot tell when a flow is idle", openflow.ErrBadTimeout)
+	}
+	return c.profile.crossConnect(rule{m.Match, m.Instructions})
+}
+
+// planAdd replaces the flow with the same match and priority, as the
+// specification says, unless the controller asked for a check. Any other flow
+// on the same light is a clash, since light takes one way only.
+func (c *conn) planAdd(st *fabric.State, m *openflow.FlowMod) (change fabric.Change, err error) {
+	x, err := c.checkAdd(m)
+	if err != nil {
+		return change, err
+	}
+	circuit := fabric.Circuit{CrossConnect: x, Owner: fabric.Owner(c.profile.name()), Created: time.Now()}
+	if m.HardTimeout != 0 {
+		circuit.Expires = circuit.Created.Add(time.Duration(m.HardTimeout) * time.Second)
+	}
+	circuit.Note, err = note(record{m.Cookie, m.Priority, m.HardTimeout, m.Flags}, rule{m.Match, m.Instructions})
+	change.Add = []fabric.Circuit{circuit}
+
+	for h := range st.Holders(x.In, false, x.Slice) {
+		old, ok := c.flowOf(h.Circuit)
+		if !ok {
+			continue // The fabric names the clash.
+		}
+		sameEntry := !old.adopted && old.Priority == m.Priority && old.match.Equal(m.Match)
+		switch {
+		case old.circuit.CrossConnect == x && (sameEntry || old.adopted):
+		case sameEntry && m.Flags&openflow.FlagCheckOverlap == 0:
+			change.Remove = append(change.Remove, old.circuit.CrossConnect)
+		default:
+			return change, fmt.Errorf("the input is %w by the flow %v with priority %d", fabric.ErrClash, old.match, old.Priority)
+		}
+	}
+	return change, err
+}
+
+// planModify gives the picked flows new instructions, and keeps all else.
+func (c *conn) planModify(st *fabric.State, m *openflow.FlowMod) (change fabric.Change, err error) {
+	s := selectorOf(m)
+	s.outPort, s.outGroup = openflow.PortAny, openflow.GroupAny // These only filter deletes.
+	flows := c.flows(st, s)
+	if len(flows) == 0 && c.version == openflow.V10 {
+		return c.planAdd(st, m)
+	}
+	for _, f := range flows {
+		circuit, r := *f.circuit, rule{f.match, m.Instructions}
+		if circuit.CrossConnect, err = c.profile.crossConnect(r); err != nil {
+			return change, err
+		}
+		if !f.adopted {
+			if circuit.Note, err = note(f.record, r); err != nil {
+				return change, err
+			}
+		}
+		if circuit.CrossConnect != f.circuit.CrossConnect {
+			if st.Circuit(circuit.CrossConnect) != nil {
+				return change, fmt.Errorf("%v is %w by another flow", circuit.CrossConnect, fabric.ErrClash)
+			}
+			change.Remove = append(change.Remove, f.circuit.CrossConnect)
+		}
+		change.Add = append(change.Add, circuit)
+	}
+	return change, nil
+}
+
+func (c *conn) planDelete(st *fabric.State, m *openflow.FlowMod) (change fabric.Change) {
+	for _, f := range c.flows(st, selectorOf(m)) {
+		change.Remove = append(change.Remove, f.circuit.CrossConnect)
+	}
+	return change
+}
+
+func selectorOf(m *openflow.FlowMod) selector {
+	return selector{
+		match:    m.Match,
+		strict:   m.Command == openflow.FlowModifyStrict || m.Command == openflow.FlowDeleteStrict,
+		priority: m.Priority,
+		cookie:   m.Cookie, cookieMask: m.CookieMask,
+		outPort: m.OutPort, outGroup: m.OutGroup,
+	}
+}

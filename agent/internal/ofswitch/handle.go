@@ -1,0 +1,147 @@
+package ofswitch
+
+import (
+	"context"
+	"fmt"
+
+	"go.uber.org/zap"
+
+	"github.com/roadmd/roadmd/agent/internal/fabric"
+	"github.com/roadmd/roadmd/internal/openflow"
+)
+
+// handle acts on one request. It answers at once unless the request is a change
+// or a barrier. An error is the caller's to send.
+func (c *conn) handle(f openflow.Frame) error {
+	m, err := openflow.Parse(f)
+	switch m := m.(type) {
+	case *openflow.Hello:
+		return nil
+	case *openflow.Error:
+		c.log.Warn("the controller reports an error", zap.Error(m))
+		return nil
+	}
+	if f.Version() != c.version {
+		return fmt.Errorf("%w: this connection speaks %v", openflow.ErrBadVersion, c.version)
+	} else if err != nil {
+		return err
+	}
+
+	switch m := m.(type) {
+	case *openflow.EchoReply:
+	case *openflow.EchoRequest:
+		c.send(f.XID(), &openflow.EchoReply{Data: m.Data})
+	case *openflow.FeaturesRequest:
+		c.features(f.XID())
+	case *openflow.GetConfigRequest:
+		c.send(f.XID(), (*openflow.GetConfigReply)(&c.config))
+	case *openflow.SetConfig:
+		if m.Flags != 0 {
+			return fmt.Errorf("%w: a ROADM does not see IP fragments", openflow.ErrSwitchConfigBadFlags)
+		}
+		c.config = *m
+	case *openflow.BarrierRequest:
+		c.queue.push(len(f), func(context.Context) { c.send(f.XID(), &openflow.BarrierReply{}) })
+	case *openflow.RoleRequest:
+		return c.requestRole(f.XID(), m)
+	case *openflow.SetAsync, *openflow.GetAsyncRequest:
+		c.handleAsync(f.XID(), m)
+	case *openflow.FlowMod:
+		return c.flowMod(f, m)
+	case *openflow.PortMod:
+		return c.portMod(f, m)
+	case *openflow.PacketOut, *openflow.GroupMod, *openflow.MeterMod, *openflow.TableMod:
+		if err := c.mayWrite(); err != nil {
+			return err
+		}
+		return checkPacketMessage(m)
+	default:
+		return c.query(f.XID(), m)
+	}
+	return nil
+}
+
+// change queues a change to the fabric. then, if set, is given the outcome and
+// returns the error to send; it runs before the next change or barrier.
+func (c *conn) change(request openflow.Frame, plan fabric.Plan, then func(error) error) error {
+	if err := c.mayWrite(); err != nil {
+		return err
+	}
+	c.queue.push(len(request), func(ctx context.Context) {
+		who := fmt.Sprintf("controller %s (%s, xid %d)", c.peer, request.Name(), request.XID())
+		err := c.sw.fabric.Change(ctx, who, func(st *fabric.State) (fabric.Change, error) {
+			if err := c.stillMayWrite(); err != nil {
+				return fabric.Change{}, err
+			}
+			return plan(st)
+		})
+		if then != nil {
+			err = then(err)
+		}
+		if err != nil && ctx.Err() == nil {
+			c.refuse(request, err)
+		}
+	})
+	return nil
+}
+
+func (c *conn) features(xid uint32) {
+	reply := &openflow.FeaturesReply{
+		DatapathID:   c.sw.cfg.DatapathID,
+		Tables:       1,
+		Capabilities: openflow.CapFlowStats | openflow.CapTableStats | openflow.CapPortStats,
+		Actions:      openflow.SupportsOutput,
+	}
+	if c.version != openflow.V10 {
+		c.send(xid, reply)
+		return
+	}
+	c.sw.mu.Lock()
+	defer c.sw.mu.Unlock()
+	all := c.ports.list()
+	reply.Ports = all[:min(len(all), openflow.MaxFeaturesPorts)]
+	c.send(xid, reply)
+	// 1.0 cannot split this reply, but any controller accepts a port that is
+	// plugged in a moment later.
+	for _, p := range all[len(reply.Ports):] {
+		c.send(0, &openflow.PortStatus{Reason: openflow.PortAdded, Port: p})
+	}
+}
+
+// checkPacketMessage answers what only a packet switch can do. Removing what
+// cannot exist succeeds, as it would on an empty switch.
+func checkPacketMessage(m openflow.Message) error {
+	switch m := m.(type) {
+	case *openflow.PacketOut:
+		if m.BufferID != openflow.NoBuffer {
+			return openflow.ErrBufferUnknown
+		}
+		if len(m.Actions) > 0 {
+			return fmt.Errorf("%w: a ROADM cannot send packets", openflow.ErrBadOutPort)
+		}
+	case *openflow.GroupMod:
+		return checkMod(m.Command, openflow.ErrOutOfGroups, openflow.ErrUnknownGroup, openflow.ErrGroupBadCommand)
+	case *openflow.MeterMod:
+		return checkMod(m.Command, openflow.ErrOutOfMeters, openflow.ErrUnknownMeter, openflow.ErrMeterBadCommand)
+	case *openflow.TableMod:
+		if m.Table != 0 && m.Table != openflow.TableAll {
+			return openflow.ErrTableModBadTable
+		}
+		if m.Config&^3 != 0 { // The two lowest bits are reserved for older versions.
+			return openflow.ErrTableModBadConfig
+		}
+	}
+	return nil
+}
+
+func checkMod(command openflow.ModCommand, add, modify, other openflow.ErrorCode) error {
+	switch command {
+	case openflow.ModDelete:
+		return nil
+	case openflow.ModAdd:
+		return add
+	case openflow.ModModify:
+		return modify
+	}
+	return other
+}

@@ -1,0 +1,123 @@
+package ofswitch
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"sync"
+	"time"
+)
+
+const (
+	// Above outboxRoom unsent bytes, a connection's requests wait. News cannot
+	// wait, so above outboxLimit the connection is dropped; the controller learns
+	// the true state when it comes back.
+	outboxRoom  = 256 << 10
+	outboxLimit = 8 << 20
+
+	// Each writeChunk must be taken within writeTimeout.
+	writeChunk   = 64 << 10
+	writeTimeout = 30 * time.Second
+)
+
+// An outbox writes to one controller, so that nobody else waits for it.
+type outbox struct {
+	nc net.Conn
+
+	mu       sync.Mutex
+	changed  sync.Cond
+	unsent   []byte
+	finished bool
+	err      error
+}
+
+func newOutbox(nc net.Conn) *outbox {
+	o := &outbox{nc: nc}
+	o.changed.L = &o.mu
+	return o
+}
+
+// put queues frames back to back.
+func (o *outbox) put(frames [][]byte) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if len(o.unsent) > outboxLimit {
+		o.failLocked(fmt.Errorf("the controller left more than %d bytes unread", outboxLimit))
+	}
+	if o.err != nil {
+		return
+	}
+	for _, f := range frames {
+		o.unsent = append(o.unsent, f...)
+	}
+	o.changed.Broadcast()
+}
+
+func (o *outbox) waitForRoom() {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	for len(o.unsent) > outboxRoom {
+		o.changed.Wait()
+	}
+}
+
+// finish lets run return once everything is written.
+func (o *outbox) finish() {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.finished = true
+	o.changed.Broadcast()
+}
+
+// fail ends the connection, and keeps the first reason.
+func (o *outbox) fail(err error) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.failLocked(err)
+}
+
+func (o *outbox) failLocked(err error) {
+	if o.err != nil {
+		return
+	}
+	o.err, o.unsent = err, nil
+	o.changed.Broadcast()
+	// Closing can block on a TLS connection, and the caller may hold every lock.
+	_ = o.nc.SetDeadline(time.Unix(1, 0))
+}
+
+func (o *outbox) failure() error {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if errors.Is(o.err, net.ErrClosed) {
+		return nil
+	}
+	return o.err
+}
+
+func (o *outbox) run() {
+	for chunk := o.take(); len(chunk) > 0; chunk = o.take() {
+		if _, err := o.nc.Write(chunk); err != nil {
+			o.fail(fmt.Errorf("writing to the controller: %w", err))
+		}
+	}
+}
+
+// take waits for the next bytes to write, and returns none at the end.
+func (o *outbox) take() []byte {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	for len(o.unsent) == 0 && !o.finished && o.err == nil {
+		o.changed.Wait()
+	}
+	n := min(len(o.unsent), writeChunk)
+	chunk := o.unsent[:n:n]
+	if o.unsent = o.unsent[n:]; len(o.unsent) == 0 {
+		o.unsent = nil
+	}
+	if n > 0 {
+		_ = o.nc.SetWriteDeadline(time.Now().Add(writeTimeout)) // A closed connection fails in Write.
+		o.changed.Broadcast()
+	}
+	return chunk
+}

@@ -1,0 +1,86 @@
+package agent
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strings"
+	"unicode"
+
+	"github.com/roadmd/roadmd/internal/yamlfile"
+	"github.com/roadmd/roadmd/optical"
+	"github.com/roadmd/roadmd/portemu"
+	"github.com/roadmd/roadmd/tl1/dialect"
+)
+
+func (cfg Config) resolvePorts(s *setup) error {
+	if len(cfg.Ports) == 0 {
+		return yamlfile.Errorf("ports", "missing; list the line and add-drop ports")
+	}
+	device := s.fabric.Device
+	fail := func(i int, err error) error {
+		key := fmt.Sprintf("ports[%d]", i)
+		if name := cfg.Ports[i].Name; name != "" {
+			key += " (" + name + ")"
+		}
+		return &yamlfile.KeyError{Key: key, Err: err}
+	}
+
+	ports := make([]portemu.Port, len(cfg.Ports))
+	numbers, names := map[uint32]int{}, map[string]int{}
+	for i, given := range cfg.Ports {
+		p, err := given.resolve(device.Plan())
+		if err != nil {
+			return fail(i, err)
+		}
+		if other, ok := numbers[p.Number]; ok {
+			return fail(i, fmt.Errorf("number %d is taken by ports[%d]", p.Number, other))
+		}
+		if other, ok := names[p.Name]; ok {
+			return fail(i, fmt.Errorf("the name is taken by ports[%d]", other))
+		}
+		err = device.AddPort(dialect.Port{Number: p.Number, Line: p.Line, RX: given.RX, TX: given.TX, Wavelength: p.Wavelength})
+		if err != nil {
+			return fail(i, err)
+		}
+		ports[i], numbers[p.Number], names[p.Name] = p, i, i
+	}
+	for i, p := range ports {
+		for _, n := range p.Reaches {
+			if j, ok := numbers[n]; !ok || !ports[j].Line {
+				return fail(i, fmt.Errorf("reaches %d, which is not the number of a line port", n))
+			}
+		}
+	}
+	s.fabric.Node = portemu.NewNode(device.Plan(), ports)
+	return nil
+}
+
+func (c PortConfig) resolve(plan optical.Plan) (portemu.Port, error) {
+	p := portemu.Port{Number: c.Number, Name: cmp.Or(c.Name, fmt.Sprint("port", c.Number)), Reaches: c.Reaches}
+	kind, limit := strings.NewReplacer("_", "-", "/", "-").Replace(strings.ToLower(c.Type)), uint32(portemu.MaxAddDropPort)
+	switch kind {
+	case "line":
+		p.Line, limit = true, portemu.MaxLinePort
+		if c.Wavelength != "" || len(c.Reaches) > 0 {
+			return p, errors.New("wavelength and reaches are for add-drop ports")
+		}
+	case "add-drop":
+	default:
+		return p, fmt.Errorf("type is %q; use line or add-drop", c.Type)
+	}
+	if c.Number < 1 || c.Number > limit {
+		return p, fmt.Errorf("number is %d; %s ports have 1 to %d", c.Number, kind, limit)
+	}
+	if strings.ContainsFunc(p.Name, unicode.IsControl) {
+		return p, errors.New("the name holds a control character")
+	}
+	if c.Wavelength != "" {
+		channel, err := plan.Parse(c.Wavelength)
+		if err != nil {
+			return p, err
+		}
+		p.Wavelength = plan.Channel(channel).Centre
+	}
+	return p, nil
+}

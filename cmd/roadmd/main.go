@@ -1,0 +1,82 @@
+// Command roadmd is the agent: it makes one TL1-only ROADM an OpenFlow switch.
+package main
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/roadmd/roadmd/agent"
+	"github.com/roadmd/roadmd/internal/cli"
+)
+
+func main() { cli.Main(rootCommand()) }
+
+func rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "roadmd --config FILE",
+		Short: "Make a TL1-only ROADM an OpenFlow switch",
+		Args:  cobra.NoArgs,
+	}
+	load := configFlag(root)
+	root.RunE = func(cmd *cobra.Command, _ []string) error {
+		cfg, err := load()
+		if err != nil {
+			return err
+		}
+		log := cli.NewLogger(cmd.ErrOrStderr(), cfg.Log.Level, strings.EqualFold(cfg.Log.Format, "json"))
+		a, err := agent.New(cfg, log)
+		if err != nil {
+			return err
+		}
+		return a.Run(cmd.Context())
+	}
+	root.AddCommand(checkCommand())
+	return root
+}
+
+// configFlag adds --config to cmd, and returns the function that loads it.
+func configFlag(cmd *cobra.Command) func() (agent.Config, error) {
+	path := cmd.Flags().StringP("config", "c", "", "the agent's config `file`")
+	cobra.CheckErr(cmd.MarkFlagRequired("config"))
+	return func() (agent.Config, error) {
+		cfg, err := agent.LoadConfig(*path)
+		return cfg, cli.Usage(err)
+	}
+}
+
+func checkCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "check --config FILE",
+		Short: "Check a config against its device, changing nothing",
+		Args:  cobra.NoArgs,
+	}
+	load, format := configFlag(cmd), cli.FormatFlag(cmd)
+	offline := cmd.Flags().Bool("offline", false, "check the file alone")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		cfg, err := load()
+		if err != nil {
+			return err
+		}
+		result := struct {
+			Ports  int           `json:"ports"`
+			Device *agent.Report `json:"device,omitempty"`
+		}{Ports: len(cfg.Ports)}
+		if !*offline {
+			report, err := agent.Check(cmd.Context(), cfg)
+			if err != nil {
+				return err
+			}
+			result.Device = &report
+		}
+		return format.Print(cmd.OutOrStdout(), result, func(w io.Writer) {
+			fmt.Fprintf(w, "The config is valid: %d ports.\n", result.Ports)
+			if r := result.Device; r != nil {
+				fmt.Fprintf(w, "Logged in to %s. Circuits: %d own, %d foreign. Alarms: %d.\n", cfg.Device.Address, r.Own, r.Foreign, r.Alarms)
+			}
+		})
+	}
+	return cmd
+}
