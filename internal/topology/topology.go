@@ -5,6 +5,7 @@ package topology
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
@@ -60,6 +61,12 @@ func (t *Topology) Find(name string) (int, bool) {
 		}
 	}
 	return 0, false
+}
+
+// FindDatapath returns the index of the node with this datapath id.
+func (t *Topology) FindDatapath(id dpid.ID) (int, bool) {
+	i := slices.IndexFunc(t.Nodes, func(n Node) bool { return n.DatapathID == id })
+	return i, i >= 0
 }
 
 // LinkName names a link for people: "ROADM2-ROADM3".

@@ -1,0 +1,67 @@
+// Roadm-controller is the reference controller. It holds only flags and wiring.
+package main
+
+import (
+	"cmp"
+	"errors"
+	"net"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"go.uber.org/zap"
+
+	"github.com/roadmd/roadmd/controller"
+	"github.com/roadmd/roadmd/internal/cli"
+	"github.com/roadmd/roadmd/internal/topology"
+)
+
+func main() { cli.Main(newRoot()) }
+
+func newRoot() *cobra.Command {
+	var (
+		path  string
+		flags controller.Config
+		trace bool
+	)
+	root := &cobra.Command{
+		Use:   "roadm-controller",
+		Short: "Light, restore and release lightpaths across roadmd agents",
+		Long: `Light, restore and release lightpaths across roadmd agents.
+
+Flags override the environment (ROADM_CONTROLLER_HTTP_LISTEN and the like), which
+overrides the config file. Stopping the controller removes no lightpath.`,
+		Example: "  roadm-controller --topology testbed\n  roadm-controller --config controller.yaml",
+		Args:    cobra.NoArgs,
+	}
+	format := cli.FormatFlag(root)
+	root.Flags().StringVar(&path, "config", "", "YAML config `file`")
+	root.Flags().StringVar(&flags.Topology, "topology", "", "a YAML or CSV `file`, or one of "+strings.Join(topology.Builtins(), ", "))
+	root.Flags().StringVar(&flags.OpenFlow.Listen, "openflow", "", "`address` that agents connect to (default 127.0.0.1:6653)")
+	root.Flags().StringVar(&flags.HTTP.Listen, "http", "", "`address` of the API (default 127.0.0.1:8080)")
+	root.Flags().BoolVar(&trace, "trace", false, "log every OpenFlow message")
+
+	root.RunE = func(cmd *cobra.Command, _ []string) error {
+		cfg, err := controller.LoadConfig(path)
+		if err != nil {
+			return cli.Usage(err)
+		}
+		cfg.Topology = cmp.Or(flags.Topology, cfg.Topology)
+		cfg.OpenFlow = cmp.Or(flags.OpenFlow, cfg.OpenFlow)
+		cfg.HTTP = cmp.Or(flags.HTTP, cfg.HTTP)
+		cfg.Logger = cli.NewLogger(cmd.ErrOrStderr(), zap.InfoLevel, format.JSON())
+		if trace {
+			cfg.Trace = func(node string, sent bool, summary string) {
+				cfg.Logger.Info(summary, zap.String("node", node), zap.Bool("sent", sent))
+			}
+		}
+		c, err := controller.New(cfg)
+		if _, listening := errors.AsType[*net.OpError](err); listening {
+			return err
+		}
+		if err != nil {
+			return cli.Usage(err)
+		}
+		return c.Run(cmd.Context())
+	}
+	return root
+}

@@ -1,0 +1,217 @@
+// Package controller is the reference controller. It lights, restores and
+// releases lightpaths across ROADMs that speak OpenFlow, and offers them over
+// HTTP. It knows no TL1 and no vendor.
+package controller
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"strings"
+	"sync"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/roadmd/roadmd/controller/internal/api"
+	"github.com/roadmd/roadmd/controller/internal/lightpath"
+	"github.com/roadmd/roadmd/controller/internal/southbound"
+	"github.com/roadmd/roadmd/internal/dpid"
+	"github.com/roadmd/roadmd/internal/openflow"
+	"github.com/roadmd/roadmd/internal/topology"
+	"github.com/roadmd/roadmd/tl1/dialect"
+)
+
+// shutdownGrace is how long requests under way may take to finish.
+const shutdownGrace = 5 * time.Second
+
+// A Controller controls one network.
+type Controller struct {
+	log        *zap.Logger
+	trace      southbound.Tracer
+	lightpaths *lightpath.Service
+	handler    http.Handler
+	openFlow   net.Listener
+	http       net.Listener // may be nil
+}
+
+// New loads the topology and opens the listeners. Call Run, or else Close.
+func New(cfg Config) (*Controller, error) {
+	openFlowAddr, httpAddr, err := cfg.addresses()
+	if err != nil {
+		return nil, err
+	}
+	c, err := assemble(cfg)
+	if err != nil {
+		return nil, err
+	}
+	if c.openFlow, err = c.listen("OpenFlow", openFlowAddr); err != nil {
+		return nil, err
+	}
+	if httpAddr != "" {
+		if c.http, err = c.listen("HTTP", httpAddr); err != nil {
+			c.Close()
+			return nil, err
+		}
+	}
+	return c, nil
+}
+
+// assemble makes everything but the listeners.
+func assemble(cfg Config) (*Controller, error) {
+	if cfg.Topology == "" {
+		return nil, fmt.Errorf("no topology is set; name a file or one of %s", strings.Join(topology.Builtins(), ", "))
+	}
+	topo, err := topology.Load(cfg.Topology)
+	if err != nil {
+		return nil, err
+	}
+	plan, err := topo.Channels.Resolve(dialect.BuiltinPlan)
+	if err != nil {
+		return nil, fmt.Errorf("%s: channels: %w", cfg.Topology, err)
+	}
+	c := &Controller{log: cfg.Logger, trace: tracer(topo, cfg.Trace)}
+	if c.log == nil {
+		c.log = zap.NewNop()
+	}
+	if c.lightpaths, err = lightpath.New(topo, plan, c.log); err != nil {
+		return nil, fmt.Errorf("%s: %w", cfg.Topology, err)
+	}
+	c.handler = api.New(c.lightpaths)
+	return c, nil
+}
+
+func tracer(topo *topology.Topology, trace func(node string, sent bool, summary string)) southbound.Tracer {
+	if trace == nil {
+		return nil
+	}
+	return func(id dpid.ID, sent bool, m openflow.Message) {
+		name := id.String()
+		if i, ok := topo.FindDatapath(id); ok {
+			name = topo.Nodes[i].Name
+		}
+		trace(name, sent, openflow.Describe(m))
+	}
+}
+
+func (c *Controller) listen(what, address string) (net.Listener, error) {
+	l, err := net.Listen("tcp", address)
+	if err != nil {
+		return nil, fmt.Errorf("listening for %s: %w", what, err)
+	}
+	c.log.Info("listening for "+what, zap.Stringer("address", l.Addr()))
+	if a, ok := l.Addr().(*net.TCPAddr); ok && !a.IP.IsLoopback() {
+		c.log.Warn(what + " is open beyond loopback, with no authentication")
+	}
+	return l, nil
+}
+
+// OpenFlowAddr returns the address that agents connect to.
+func (c *Controller) OpenFlowAddr() net.Addr { return c.openFlow.Addr() }
+
+// HTTPAddr returns the address of the API, or nil if it has no listener.
+func (c *Controller) HTTPAddr() net.Addr {
+	if c.http == nil {
+		return nil
+	}
+	return c.http.Addr()
+}
+
+// Handler returns the API, for a caller that serves it beside routes of its own.
+func (c *Controller) Handler() http.Handler { return c.handler }
+
+// Absent returns the names of the nodes whose agents are not connected.
+func (c *Controller) Absent() []string {
+	var names []string
+	for _, n := range c.lightpaths.Network().Nodes {
+		if !n.Connected {
+			names = append(names, n.Name)
+		}
+	}
+	return names
+}
+
+// Close closes the listeners of a Controller that will not be run.
+func (c *Controller) Close() {
+	c.openFlow.Close()
+	if c.http != nil {
+		c.http.Close()
+	}
+}
+
+// Run serves until ctx ends, and then returns nil. Whatever is lit stays lit.
+// It may be called once.
+func (c *Controller) Run(ctx context.Context) error {
+	// Agents stay connected a little longer, for the requests under way.
+	agents, disconnect := context.WithCancel(context.WithoutCancel(ctx))
+	var wg sync.WaitGroup
+	wg.Go(func() { c.acceptAgents(agents, &wg) })
+
+	err := c.serveHTTP(ctx)
+	c.lightpaths.Stop()
+	disconnect()
+	c.Close()
+	wg.Wait()
+	c.lightpaths.Wait()
+	return err
+}
+
+func (c *Controller) serveHTTP(ctx context.Context) error {
+	if c.http == nil {
+		<-ctx.Done()
+		return nil
+	}
+	server := &http.Server{
+		Handler: c.handler, ErrorLog: zap.NewStdLog(c.log),
+		ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute, MaxHeaderBytes: 64 << 10,
+	}
+	defer func() { _ = server.Close() }() // Its only error is the listener's.
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(c.http) }()
+	select {
+	case err := <-failed:
+		return fmt.Errorf("serving HTTP: %w", err)
+	case <-ctx.Done():
+	}
+	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownGrace)
+	defer cancel()
+	if err := server.Shutdown(grace); err != nil {
+		c.log.Warn("stopping with requests still under way", zap.Error(err))
+	}
+	// Before the connections close, which would roll back what is being lit.
+	c.lightpaths.Stop()
+	return nil
+}
+
+func (c *Controller) acceptAgents(ctx context.Context, wg *sync.WaitGroup) {
+	for {
+		conn, err := c.openFlow.Accept()
+		if errors.Is(err, net.ErrClosed) {
+			return
+		}
+		if err == nil {
+			wg.Go(func() { c.serveAgent(ctx, conn) })
+			continue
+		}
+		// Running out of descriptors passes, and must not end restoration.
+		c.log.Error("accepting an agent", zap.Error(err))
+		select {
+		case <-time.After(time.Second):
+		case <-ctx.Done():
+		}
+	}
+}
+
+func (c *Controller) serveAgent(ctx context.Context, conn net.Conn) {
+	agent, err := southbound.Accept(ctx, conn, c.trace)
+	if err == nil {
+		err = c.lightpaths.Serve(agent)
+		agent.Close(err)
+		agent.Wait()
+	}
+	if err != nil && ctx.Err() == nil {
+		c.log.Warn("agent not accepted", zap.Stringer("from", conn.RemoteAddr()), zap.Error(err))
+	}
+}

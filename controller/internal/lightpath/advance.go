@@ -1,0 +1,253 @@
+package lightpath
+
+import (
+	"errors"
+	"slices"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/roadmd/roadmd/controller/internal/southbound"
+	"github.com/roadmd/roadmd/internal/pce"
+)
+
+// What a node refused is tried again after a wait that doubles between these.
+const (
+	firstRetry = time.Second
+	lastRetry  = 10 * time.Second
+)
+
+// advance moves every lightpath towards what it wants. The oldest goes first,
+// and so has first choice of spectrum after a cut.
+func (s *Service) advance() {
+	defer s.changed.Broadcast()
+	if s.closed {
+		return
+	}
+	for _, lp := range s.lightpaths {
+		for !lp.releasing && s.diagnose(lp) {
+			if !s.reroute(lp) {
+				break
+			}
+		}
+		s.program(lp)
+		s.observe(lp)
+	}
+	s.lightpaths = slices.DeleteFunc(s.lightpaths, func(lp *lightpath) bool {
+		gone := lp.releasing && len(lp.connects) == 0
+		if gone {
+			s.log.Info("lightpath removed", zap.String("id", lp.id))
+		}
+		return gone
+	})
+}
+
+// diagnose sets lp.fault, and reports whether lp needs another path.
+func (s *Service) diagnose(lp *lightpath) bool {
+	if lp.withdrawn {
+		return true
+	}
+	lp.fault, lp.noBackup = nil, nil
+	if p, down := s.db.Marked(lp.path, pce.Down); down {
+		lp.fault = errorf(PortDown, "%s is down", s.describe(p))
+		return true
+	}
+	for _, h := range lp.path.Hops {
+		if lp.fault = s.obstacle(lp, h); lp.fault == nil {
+			continue
+		}
+		if !lp.established {
+			// A refusal ends a set-up, unless it showed that the database was
+			// out of date.
+			_, outdated := s.db.Marked(lp.path, pce.Taken)
+			lp.releasing = !outdated
+			return outdated
+		}
+		for _, p := range h.Points() {
+			if link, ok := s.db.LinkAt(p); ok && !slices.Contains(lp.shunned, link) {
+				lp.shunned = append(lp.shunned, link)
+			}
+		}
+		s.retryLater(lp)
+		return true
+	}
+	return false
+}
+
+// obstacle returns what keeps a hop from being lit, if anything does.
+func (s *Service) obstacle(lp *lightpath, h pce.Hop) *Error {
+	x := lp.connect(h)
+	switch {
+	case x != nil && x.lit:
+		return nil
+	case x != nil && x.refused != nil:
+		return x.refused
+	case s.nodes[h.Node()].agent == nil:
+		return s.away(h.Node())
+	}
+	for _, old := range lp.inTheWay(h) {
+		if old.stuck != nil {
+			return old.stuck
+		}
+	}
+	return nil
+}
+
+// reroute gives lp another path, if there is one.
+func (s *Service) reroute(lp *lightpath) bool {
+	request := pce.Request{From: lp.from, To: lp.to, Avoid: slices.Clone(lp.shunned)}
+	for _, link := range lp.path.Links {
+		if s.unsettled[link] != nil {
+			request.Avoid = append(request.Avoid, link)
+		}
+	}
+	s.unbook(lp) // The new path may use what the old one holds.
+	path, err := s.db.Compute(request)
+	switch {
+	case err == nil:
+		if lp.established {
+			s.log.Warn("lightpath rerouted", zap.String("id", lp.id), zap.String("cause", lp.fault.Detail))
+		}
+		lp.path, lp.proven, lp.withdrawn = path, false, false
+	case !lp.established:
+		lp.releasing = true
+	default:
+		// A path that has carried light is left in place, to carry it again the
+		// moment it is repaired. A backup that never did is rolled back.
+		lp.noBackup, lp.withdrawn = explain(err), !lp.proven
+	}
+	s.book(lp)
+	return err == nil
+}
+
+// program starts every change that lp needs and that nothing holds back.
+func (s *Service) program(lp *lightpath) {
+	for _, x := range lp.connects {
+		if !slices.Contains(lp.wanted(), x.hop) && x.stuck == nil {
+			s.startRemoving(lp, x)
+		}
+	}
+	for _, h := range lp.wanted() {
+		if lp.lit(h) || len(lp.inTheWay(h)) > 0 || s.obstacle(lp, h) != nil {
+			continue
+		}
+		x := lp.connect(h)
+		if x == nil {
+			x = &crossConnect{hop: h, cookie: s.nextCookie}
+			s.nextCookie++
+			lp.connects = append(lp.connects, x)
+		}
+		s.startMaking(lp, x)
+	}
+	s.book(lp)
+}
+
+func (s *Service) startMaking(lp *lightpath, x *crossConnect) {
+	connect := func(agent *southbound.Switch) error { return agent.Connect(x.cookie, local(x.hop.In), local(x.hop.Out)) }
+	s.start(x, connect, func(err error) {
+		if x.lit = err == nil; !x.lit {
+			x.refused = s.failure(lp, x, "make", err)
+		}
+	})
+}
+
+func (s *Service) startRemoving(lp *lightpath, x *crossConnect) {
+	remove := func(agent *southbound.Switch) error { return agent.Remove(x.cookie) }
+	s.start(x, remove, func(err error) {
+		if err != nil {
+			x.stuck = s.failure(lp, x, "remove", err)
+			return
+		}
+		lp.connects = slices.DeleteFunc(lp.connects, func(o *crossConnect) bool { return o == x })
+		s.book(lp)
+	})
+}
+
+// start runs a change to x in the background, unless one is under way or the
+// node is away. It calls done with the mutex held.
+func (s *Service) start(x *crossConnect, change func(*southbound.Switch) error, done func(error)) {
+	agent := s.nodes[x.hop.Node()].agent
+	if x.busy || agent == nil {
+		return
+	}
+	x.busy, x.lit = true, false
+	s.work.Go(func() {
+		err := change(agent)
+		s.update(func() {
+			x.busy = false
+			done(err)
+			s.readNode(x.hop.Node())
+		})
+	})
+}
+
+// failure logs a change that failed, and arranges the retry.
+func (s *Service) failure(lp *lightpath, x *crossConnect, verb string, err error) *Error {
+	reason := Refused
+	if errors.Is(err, southbound.ErrLost) {
+		reason = nodeAway
+	}
+	e := errorf(reason, "%s did not %s its cross-connect: %v", s.topo.Nodes[x.hop.Node()].Name, verb, err)
+	s.log.Warn("change failed", zap.String("id", lp.id), zap.String("cause", e.Detail))
+	s.retryLater(lp)
+	return e
+}
+
+func (s *Service) retryLater(lp *lightpath) {
+	if lp.retry != nil {
+		return
+	}
+	lp.backoff = min(max(2*lp.backoff, firstRetry), lastRetry)
+	lp.retry = time.AfterFunc(lp.backoff, func() {
+		s.update(func() {
+			lp.retry = nil
+			lp.forgive()
+		})
+	})
+}
+
+// book reserves what lp wants and what it may still have. It keeps its add/drop
+// ports even while it has no path.
+func (s *Service) book(lp *lightpath) {
+	s.unbook(lp)
+	for _, h := range lp.wanted() {
+		lp.booked = append(lp.booked, h.In, h.Out)
+	}
+	for _, x := range lp.connects {
+		lp.booked = append(lp.booked, x.hop.In, x.hop.Out)
+	}
+	if lp.established && !lp.releasing {
+		lp.booked = append(lp.booked, pce.Point{Node: lp.from.Node, Port: lp.from.Port}, pce.Point{Node: lp.to.Node, Port: lp.to.Port})
+	}
+	for _, p := range lp.booked {
+		s.db.Set(p, pce.Reserved, true)
+	}
+}
+
+func (s *Service) unbook(lp *lightpath) {
+	for _, p := range lp.booked {
+		s.db.Set(p, pce.Reserved, false)
+	}
+	lp.booked = lp.booked[:0]
+}
+
+// observe notes that lp has come up, and logs each change of state.
+func (s *Service) observe(lp *lightpath) {
+	state := lp.state()
+	if state == Up && !lp.proven {
+		if lp.established {
+			lp.restorations++
+		}
+		lp.established, lp.proven, lp.backoff = true, true, 0
+		lp.from, lp.to = lp.path.Ends()
+	}
+	if state == lp.logged {
+		return
+	}
+	lp.logged = state
+	if status := s.status(lp); status.Reason != "" {
+		s.log.Warn("lightpath "+string(state), zap.String("id", lp.id), zap.String("cause", status.Detail))
+	} else {
+		s.log.Info("lightpath "+string(state), zap.String("id", lp.id), zap.Strings("route", status.Route), zap.Int("channel", status.Channel))
+	}
+}

@@ -1,0 +1,104 @@
+package lightpath
+
+import (
+	"slices"
+	"time"
+
+	"github.com/roadmd/roadmd/internal/pce"
+)
+
+type lightpath struct {
+	id       string
+	from, to pce.Terminal // with their ports fixed once established
+	path     pce.Path     // the latest that was computed
+	connects []*crossConnect
+	booked   []pce.Point // what it has marked Reserved
+
+	established  bool // it has been up, and Create has returned it
+	proven       bool // it has been up on path
+	withdrawn    bool // path could not be lit, and is no longer wanted
+	releasing    bool
+	restorations int
+
+	fault    *Error // what is wrong with path
+	noBackup *Error // why nothing has replaced it
+
+	shunned []int // links on which a node has refused since the last retry
+	retry   *time.Timer
+	backoff time.Duration
+
+	logged State
+}
+
+// A crossConnect is a hop that a node has, or may have in part. It is dropped
+// only when the node confirms its removal.
+type crossConnect struct {
+	hop    pce.Hop
+	cookie uint64
+	lit    bool
+	busy   bool // a change is under way
+
+	// The last failure to make it, and to remove it. Each holds that change
+	// back until the next retry.
+	refused, stuck *Error
+}
+
+// wanted returns the hops that lp should have.
+func (lp *lightpath) wanted() []pce.Hop {
+	if lp.releasing || lp.withdrawn {
+		return nil
+	}
+	return lp.path.Hops
+}
+
+func (lp *lightpath) connect(h pce.Hop) *crossConnect {
+	for _, x := range lp.connects {
+		if x.hop == h {
+			return x
+		}
+	}
+	return nil
+}
+
+func (lp *lightpath) lit(h pce.Hop) bool {
+	x := lp.connect(h)
+	return x != nil && x.lit
+}
+
+// inTheWay returns the cross-connects of an earlier path that hold a point of h,
+// as they do the add/drop port at each end.
+func (lp *lightpath) inTheWay(h pce.Hop) (old []*crossConnect) {
+	for _, x := range lp.connects {
+		a, b := x.hop.In, x.hop.Out
+		if x.hop != h && (a == h.In || a == h.Out || b == h.In || b == h.Out) {
+			old = append(old, x)
+		}
+	}
+	return old
+}
+
+func (lp *lightpath) busy() bool {
+	return slices.ContainsFunc(lp.connects, func(x *crossConnect) bool { return x.busy })
+}
+
+// forgive lets every change that has failed be tried again.
+func (lp *lightpath) forgive() {
+	lp.shunned = nil
+	for _, x := range lp.connects {
+		x.refused, x.stuck = nil, nil
+	}
+}
+
+func (lp *lightpath) state() State {
+	switch {
+	case lp.releasing:
+		return Releasing
+	case lp.fault != nil:
+		return Down
+	case !slices.ContainsFunc(lp.path.Hops, func(h pce.Hop) bool { return !lp.lit(h) }):
+		return Up
+	case lp.established:
+		return Restoring
+	}
+	return Lighting
+}

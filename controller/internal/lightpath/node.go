@@ -1,0 +1,182 @@
+package lightpath
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/roadmd/roadmd/controller/internal/southbound"
+	"github.com/roadmd/roadmd/internal/pce"
+)
+
+// A cut or a repair is reported one channel at a time, by two nodes. Until a
+// link has been quiet for settleTime, a lightpath that has failed on it does not
+// move to another of its channels, which may be the next to go.
+const settleTime = 250 * time.Millisecond
+
+type node struct {
+	agent  *southbound.Switch // nil while away
+	strays map[uint64]bool    // cookies that sweep has tried lately
+}
+
+func local(p pce.Point) southbound.Point { return southbound.Point{Port: p.Port, Channel: p.Channel} }
+
+// Serve controls a node through its agent until the connection ends. It returns
+// an error at once if the agent has no place in the network.
+func (s *Service) Serve(agent *southbound.Switch) error {
+	i, ok := s.topo.FindDatapath(agent.ID())
+	if !ok {
+		return fmt.Errorf("no node of topology %s has datapath id %v", s.topo.Name, agent.ID())
+	}
+	if !s.attach(i, agent) {
+		return fmt.Errorf("another agent with datapath id %v is connected as %s", agent.ID(), s.topo.Nodes[i].Name)
+	}
+	log := s.log.With(zap.String("node", s.topo.Nodes[i].Name))
+	log.Info("agent connected")
+	if missing := s.missingPorts(i, agent); len(missing) > 0 {
+		log.Warn("the agent lacks ports or channels that the topology gives it; they are not used", zap.Uint32s("ports", missing))
+	}
+	for {
+		select {
+		case <-agent.Changed():
+			s.update(func() { s.readNode(i) })
+		case <-agent.Done():
+			s.update(func() {
+				if s.nodes[i].agent == agent {
+					s.nodes[i].agent = nil
+					s.db.SetAway(i, true)
+				}
+				if !s.closed {
+					log.Warn("agent disconnected", zap.Error(agent.Err()))
+				}
+			})
+			return nil
+		}
+	}
+}
+
+// attach makes agent the agent of node i, unless the node has one that answers.
+// An agent that restarts can be back before its old connection is seen to be
+// dead; but two with one id must not take turns, each being sent the other's
+// cross-connects.
+func (s *Service) attach(i int, agent *southbound.Switch) (ok bool) {
+	s.mu.Lock()
+	old := s.nodes[i].agent
+	s.mu.Unlock()
+	if old != nil && old.Ping() == nil {
+		return false
+	}
+	s.update(func() {
+		if now := s.nodes[i].agent; now != nil && now != old {
+			return
+		}
+		ok = true
+		s.nodes[i] = node{agent: agent, strays: map[uint64]bool{}}
+		s.db.SetAway(i, false)
+		s.readNode(i)
+		for _, lp := range s.lightpaths {
+			if lp.established || lp.releasing {
+				lp.forgive()
+			}
+		}
+	})
+	return ok
+}
+
+func (s *Service) missingPorts(i int, agent *southbound.Switch) (missing []uint32) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	ports := agent.Ports()
+	for p := range s.db.Points(i) {
+		if _, ok := ports[local(p)]; !ok {
+			missing = append(missing, p.Port)
+		}
+	}
+	return slices.Compact(missing)
+}
+
+// readNode takes in what the agent of node i has said of its ports and flows.
+// While a node is away, what was last known stands.
+func (s *Service) readNode(i int) {
+	agent := s.nodes[i].agent
+	if agent == nil {
+		return
+	}
+	table := agent.Table()
+	if agent.Err() != nil {
+		return // The table of a lost connection is no evidence.
+	}
+	ours := map[uint64]bool{}
+	for _, lp := range s.lightpaths {
+		for _, x := range lp.connects {
+			if x.hop.Node() != i {
+				continue
+			}
+			ours[x.cookie] = true
+			if !x.busy {
+				x.lit = table.Joins(x.cookie, local(x.hop.In), local(x.hop.Out))
+			}
+		}
+	}
+	foreign := map[southbound.Point]bool{}
+	for f := range table {
+		if !ours[f.Cookie] {
+			foreign[f.In], foreign[f.Out] = true, true
+			s.sweep(i, f.Cookie)
+		}
+	}
+	ports := agent.Ports()
+	for p := range s.db.Points(i) {
+		port, offered := ports[local(p)]
+		s.db.Set(p, pce.Taken, !offered || port.Blocked || foreign[local(p)])
+		if wasDown := s.db.Marks(p)&pce.Down != 0; offered && port.Down != wasDown {
+			s.db.Set(p, pce.Down, port.Down)
+			if link, ok := s.db.LinkAt(p); ok {
+				s.unsettle(link)
+			}
+		}
+	}
+}
+
+// sweep removes the flows with a cookie that this run gave out and no longer
+// holds. A device can finish a change after its agent has reported it failed, or
+// has reconnected and shown a table without it.
+func (s *Service) sweep(i int, cookie uint64) {
+	n := s.nodes[i]
+	if cookie < s.firstCookie || cookie >= s.nextCookie || n.strays[cookie] || s.closed {
+		return
+	}
+	n.strays[cookie] = true
+	s.work.Go(func() {
+		err := n.agent.Remove(cookie)
+		s.log.Warn("removing a cross-connect that appeared after its rollback", zap.String("node", s.topo.Nodes[i].Name), zap.Error(err))
+		s.update(func() { s.readNode(i) })
+		time.AfterFunc(lastRetry, func() {
+			s.update(func() {
+				delete(n.strays, cookie)
+				s.readNode(i)
+			})
+		})
+	})
+}
+
+func (s *Service) unsettle(link int) {
+	if old := s.unsettled[link]; old != nil {
+		old.Stop()
+	}
+	var timer *time.Timer
+	timer = time.AfterFunc(settleTime, func() {
+		s.update(func() {
+			if s.unsettled[link] == timer {
+				delete(s.unsettled, link)
+			}
+		})
+	})
+	s.unsettled[link] = timer
+}
+
+func (s *Service) away(node int) *Error {
+	return errorf(nodeAway, "the agent of %s is not connected", s.topo.Nodes[node].Name)
+}

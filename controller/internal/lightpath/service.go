@@ -1,0 +1,233 @@
+// Package lightpath owns the life of each lightpath: lighting it, restoring it
+// and releasing it. It knows no OpenFlow message and no HTTP.
+//
+// A lightpath has the path that it wants and the cross-connects that it may
+// have. Every event changes one of the two and calls advance, which starts
+// whatever brings them closer. One mutex guards all state, and nobody holds it
+// while waiting for a node.
+package lightpath
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/binary"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/roadmd/roadmd/internal/pce"
+	"github.com/roadmd/roadmd/internal/topology"
+	"github.com/roadmd/roadmd/optical"
+)
+
+// A Service keeps the lightpaths of one network.
+type Service struct {
+	topo *topology.Topology
+	plan optical.Plan
+	log  *zap.Logger
+	work sync.WaitGroup // changes under way
+
+	mu         sync.Mutex
+	changed    *sync.Cond // broadcast by advance
+	closed     bool
+	db         *pce.Database
+	nodes      []node
+	unsettled  map[int]*time.Timer // by link; see settleTime
+	lightpaths []*lightpath        // oldest first
+
+	// Each cross-connect gets the next cookie. The first is random, so that the
+	// flows of an earlier run are never taken for ours.
+	firstCookie, nextCookie uint64
+}
+
+// New returns a Service with no lightpaths and no agent connected.
+func New(t *topology.Topology, plan optical.Plan, log *zap.Logger) (*Service, error) {
+	db, err := pce.New(t, plan)
+	if err != nil {
+		return nil, err
+	}
+	s := &Service{topo: t, plan: plan, log: log, db: db, nodes: make([]node, len(t.Nodes)), unsettled: map[int]*time.Timer{}}
+	s.changed = sync.NewCond(&s.mu)
+	s.firstCookie = random()>>2 | 1<<62 // Far from zero, and from wrapping.
+	s.nextCookie = s.firstCookie
+	for i := range s.nodes {
+		db.SetAway(i, true)
+	}
+	return s, nil
+}
+
+func random() uint64 {
+	var b [8]byte
+	_, _ = rand.Read(b[:]) // It never fails.
+	return binary.BigEndian.Uint64(b[:])
+}
+
+// Stop makes the Service start no more changes, and ends the requests that are
+// waiting. Whatever is lit stays lit.
+func (s *Service) Stop() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.closed = true
+	s.changed.Broadcast()
+}
+
+// Wait returns once the changes that were under way at Stop have ended, as they
+// do when their agents are disconnected.
+func (s *Service) Wait() { s.work.Wait() }
+
+// A Request asks for a lightpath. A port of 0 leaves the choice open.
+type Request struct {
+	From     string `json:"from"`
+	To       string `json:"to"`
+	FromPort uint32 `json:"from_port"`
+	ToPort   uint32 `json:"to_port"`
+}
+
+// Create lights a lightpath, and returns once every node has confirmed it. If
+// it fails, or ctx ends first, what was made is removed.
+func (s *Service) Create(ctx context.Context, r Request) (Status, error) {
+	from, err := s.terminal("from", r.From, r.FromPort)
+	if err != nil {
+		return Status{}, err
+	}
+	to, err := s.terminal("to", r.To, r.ToPort)
+	if err != nil {
+		return Status{}, err
+	}
+	if from.Node == to.Node {
+		return Status{}, errorf(Invalid, "from and to are both %s", r.From)
+	}
+
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	path, err := s.db.Compute(pce.Request{From: from, To: to})
+	if err != nil {
+		return Status{}, explain(err)
+	}
+	lp := &lightpath{id: s.newID(), from: from, to: to, path: path}
+	s.lightpaths = append(s.lightpaths, lp)
+	s.book(lp)
+	s.advance()
+
+	err = s.await(ctx, func() bool { return lp.established || lp.releasing && !lp.busy() })
+	switch {
+	case err != nil:
+		s.release(lp)
+		return Status{}, err
+	case lp.established:
+		return s.status(lp), nil
+	case lp.fault == nil:
+		return Status{}, errorf(Cancelled, "lightpath %s was deleted before it was lit", lp.id)
+	case len(lp.connects) > 0:
+		return Status{}, errorf(lp.fault.Reason, "%v; lightpath %s stays listed until its cross-connects are known to be gone", lp.fault, lp.id)
+	}
+	return Status{}, lp.fault
+}
+
+func (s *Service) terminal(field, name string, port uint32) (pce.Terminal, error) {
+	i, ok := s.topo.Find(name)
+	switch {
+	case name == "":
+		return pce.Terminal{}, errorf(Invalid, "%s is missing; give a node's name", field)
+	case !ok:
+		return pce.Terminal{}, errorf(Invalid, "%s: topology %s has no node %q", field, s.topo.Name, name)
+	case port != 0 && !slices.ContainsFunc(s.topo.Nodes[i].AddDrop, func(p topology.AddDrop) bool { return p.Number == port }):
+		return pce.Terminal{}, errorf(Invalid, "%s_port: %s has no add/drop port %d", field, name, port)
+	}
+	return pce.Terminal{Node: i, Port: port}, nil
+}
+
+// newID is random, so that an id kept from before a restart does not delete
+// another lightpath.
+func (s *Service) newID() string {
+	for {
+		id := fmt.Sprintf("%08x", uint32(random()))
+		if _, err := s.find(id); err != nil {
+			return id
+		}
+	}
+}
+
+// Delete releases a lightpath, and returns nil once every node has confirmed
+// that. After an error the lightpath stays listed, and its removal is retried.
+func (s *Service) Delete(ctx context.Context, id string) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	lp, err := s.find(id)
+	if err != nil {
+		return err
+	}
+	s.release(lp)
+	if err := s.await(ctx, func() bool { return !lp.busy() }); err != nil {
+		return err
+	}
+	if left := s.leftover(lp); left != nil {
+		return errorf(Unconfirmed, "lightpath %s is not yet removed: %v; the controller keeps trying", lp.id, left)
+	}
+	return nil
+}
+
+func (s *Service) release(lp *lightpath) {
+	lp.releasing = true
+	lp.forgive()
+	s.advance()
+}
+
+// Get returns one lightpath.
+func (s *Service) Get(id string) (Status, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	lp, err := s.find(id)
+	if err != nil {
+		return Status{}, err
+	}
+	return s.status(lp), nil
+}
+
+// List returns every lightpath, oldest first.
+func (s *Service) List() []Status {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	list := make([]Status, len(s.lightpaths))
+	for i, lp := range s.lightpaths {
+		list[i] = s.status(lp)
+	}
+	return list
+}
+
+func (s *Service) find(id string) (*lightpath, error) {
+	for _, lp := range s.lightpaths {
+		if strings.EqualFold(lp.id, id) {
+			return lp, nil
+		}
+	}
+	return nil, errorf(NotFound, "there is no lightpath %q", id)
+}
+
+// await lets go of the mutex until done reports true.
+func (s *Service) await(ctx context.Context, done func() bool) error {
+	stop := context.AfterFunc(ctx, func() { s.update(func() {}) })
+	defer stop()
+	for !done() {
+		if s.closed {
+			return errorf(Unconfirmed, "the controller stopped before every node had answered")
+		}
+		if ctx.Err() != nil {
+			return errorf(Cancelled, "the request was cancelled")
+		}
+		s.changed.Wait()
+	}
+	return nil
+}
+
+// update applies an event, and acts on it.
+func (s *Service) update(event func()) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	event()
+	s.advance()
+}

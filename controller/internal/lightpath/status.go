@@ -1,0 +1,190 @@
+package lightpath
+
+import (
+	"encoding/json"
+	"fmt"
+
+	"github.com/roadmd/roadmd/internal/dpid"
+	"github.com/roadmd/roadmd/internal/pce"
+	"github.com/roadmd/roadmd/optical"
+)
+
+// A State is where a lightpath is in its life.
+type State string
+
+// The states.
+const (
+	Lighting  State = "lighting"  // being set up
+	Up        State = "up"        // every node has confirmed it, and no port is down
+	Restoring State = "restoring" // being lit again
+	Down      State = "down"      // failed, with no backup
+	Releasing State = "releasing" // being removed
+)
+
+// A Status describes a lightpath, as the API shows it.
+type Status struct {
+	ID           string      `json:"id"`
+	From         string      `json:"from"`
+	To           string      `json:"to"`
+	State        State       `json:"state"`
+	Reason       Reason      `json:"reason,omitempty"`
+	Detail       string      `json:"detail,omitempty"`
+	Route        []string    `json:"route"`
+	FromPort     uint32      `json:"from_port"`
+	ToPort       uint32      `json:"to_port"`
+	Channel      int         `json:"channel,omitempty"`
+	Wavelength   json.Number `json:"wavelength,omitempty"` // nm
+	Km           float64     `json:"km,omitempty"`
+	Restorations int         `json:"restorations"`
+}
+
+func (s *Service) status(lp *lightpath) Status {
+	from, to := lp.path.Ends()
+	st := Status{
+		ID: lp.id, State: lp.state(), Route: []string{}, Restorations: lp.restorations,
+		From: s.topo.Nodes[from.Node].Name, FromPort: from.Port,
+		To: s.topo.Nodes[to.Node].Name, ToPort: to.Port,
+	}
+	if !lp.withdrawn {
+		for _, h := range lp.path.Hops {
+			st.Route = append(st.Route, s.topo.Nodes[h.Node()].Name)
+		}
+		st.Channel, st.Km = lp.path.Channel, lp.path.Km
+		st.Wavelength = nanometres(s.plan.Channel(st.Channel).Centre)
+	}
+	if st.State == Down {
+		st.Reason, st.Detail = lp.fault.Reason, fmt.Sprintf("%v; no backup: %v", lp.fault, lp.noBackup)
+	} else if left := s.leftover(lp); st.State == Releasing && left != nil {
+		st.Reason, st.Detail = left.Reason, left.Detail
+	}
+	return st
+}
+
+// leftover says why a cross-connect of a lightpath in release is still there,
+// with no removal under way.
+func (s *Service) leftover(lp *lightpath) *Error {
+	for _, x := range lp.connects {
+		switch {
+		case x.busy:
+		case x.stuck != nil:
+			return x.stuck
+		default:
+			return s.away(x.hop.Node())
+		}
+	}
+	return nil
+}
+
+func nanometres(f optical.Frequency) json.Number {
+	if f == 0 {
+		return ""
+	}
+	return json.Number(f.Nanometres())
+}
+
+// describe names a point for people.
+func (s *Service) describe(p pce.Point) string {
+	link, ok := s.db.LinkAt(p)
+	if !ok {
+		return fmt.Sprintf("port %d of %s", p.Port, s.topo.Nodes[p.Node].Name)
+	}
+	name := "link " + s.topo.LinkName(s.topo.Links[link])
+	if s.db.Failed(link) {
+		return name
+	}
+	return fmt.Sprintf("channel %d of %s", p.Channel, name)
+}
+
+// A Network is the topology with its present state, as the API shows it.
+type Network struct {
+	Name     string       `json:"name"`
+	Plan     string       `json:"plan"`
+	Channels int          `json:"channels"`
+	Nodes    []NodeStatus `json:"nodes"`
+	Links    []LinkStatus `json:"links"`
+}
+
+// A NodeStatus describes a node.
+type NodeStatus struct {
+	Name       string       `json:"name"`
+	DatapathID dpid.ID      `json:"datapath_id"`
+	Connected  bool         `json:"connected"`
+	AddDrop    []PortStatus `json:"add_drop"`
+}
+
+// A PortStatus describes an add/drop port.
+type PortStatus struct {
+	Number     uint32      `json:"number"`
+	Name       string      `json:"name,omitempty"`
+	Wavelength json.Number `json:"wavelength,omitempty"`
+	Reaches    []uint32    `json:"reaches,omitempty"`
+	State      string      `json:"state"` // free, used, taken or down
+}
+
+// A LinkStatus describes a link, and lists its channels that are not free.
+type LinkStatus struct {
+	A     string  `json:"a"`
+	APort uint32  `json:"a_port"`
+	B     string  `json:"b"`
+	BPort uint32  `json:"b_port"`
+	Km    float64 `json:"km"`
+	State string  `json:"state"` // up, down, or unknown while neither agent is connected
+	Used  []int   `json:"used"`
+	Taken []int   `json:"taken"`
+	Down  []int   `json:"down"`
+}
+
+// Network returns the state of every node and link.
+func (s *Service) Network() Network {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	net := Network{Name: s.topo.Name, Plan: s.plan.String(), Channels: s.plan.Len(), Links: []LinkStatus{}}
+	for i := range s.topo.Nodes {
+		net.Nodes = append(net.Nodes, s.nodeStatus(i))
+	}
+	for i := range s.topo.Links {
+		net.Links = append(net.Links, s.linkStatus(i))
+	}
+	return net
+}
+
+func (s *Service) nodeStatus(i int) NodeStatus {
+	n := s.topo.Nodes[i]
+	st := NodeStatus{n.Name, n.DatapathID, s.nodes[i].agent != nil, []PortStatus{}}
+	for _, p := range n.AddDrop {
+		state := "free"
+		switch m := s.db.Marks(pce.Point{Node: i, Port: p.Number}); {
+		case m&pce.Down != 0:
+			state = "down"
+		case m&pce.Reserved != 0:
+			state = "used"
+		case m&pce.Taken != 0:
+			state = "taken"
+		}
+		st.AddDrop = append(st.AddDrop, PortStatus{p.Number, p.Name, nanometres(p.Wavelength), p.Reaches, state})
+	}
+	return st
+}
+
+func (s *Service) linkStatus(i int) LinkStatus {
+	marked := func(m pce.Mark) []int {
+		channels := []int{}
+		for c := 1; c <= s.plan.Len(); c++ {
+			if s.db.ChannelMarks(i, c)&m != 0 {
+				channels = append(channels, c)
+			}
+		}
+		return channels
+	}
+	l := s.topo.Links[i]
+	st := LinkStatus{
+		A: s.topo.Nodes[l.A.Node].Name, APort: l.A.Port, B: s.topo.Nodes[l.B.Node].Name, BPort: l.B.Port, Km: l.Km,
+		State: "up", Used: marked(pce.Reserved), Taken: marked(pce.Taken), Down: marked(pce.Down),
+	}
+	if s.nodes[l.A.Node].agent == nil && s.nodes[l.B.Node].agent == nil {
+		st.State = "unknown"
+	} else if s.db.Failed(i) {
+		st.State = "down"
+	}
+	return st
+}

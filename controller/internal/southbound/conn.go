@@ -1,0 +1,153 @@
+package southbound
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/roadmd/roadmd/internal/openflow"
+)
+
+// ErrLost is wrapped by the error of every request whose outcome is unknown.
+// The connection is then closed, and the next one reads the truth.
+var ErrLost = errors.New("the connection to the agent was lost")
+
+// A call is a message that we sent, and what has come back under its xid.
+type call struct {
+	replies []openflow.Message
+	err     error
+	done    chan struct{}
+}
+
+// exchange sends messages, and waits for the answer to the last.
+func (s *Switch) exchange(timeout time.Duration, messages ...openflow.Message) ([]*call, error) {
+	limit := time.AfterFunc(timeout, func() { s.Close(fmt.Errorf("no answer within %v", timeout)) })
+	defer limit.Stop()
+
+	calls, xids := make([]*call, len(messages)), make([]uint32, len(messages))
+	s.mu.Lock()
+	for i := range messages {
+		s.xid = max(s.xid+1, 1) // Unsolicited messages have xid 0.
+		calls[i], xids[i] = &call{done: make(chan struct{})}, s.xid
+		s.calls[s.xid] = calls[i]
+	}
+	s.mu.Unlock()
+	defer func() {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		for _, xid := range xids {
+			delete(s.calls, xid)
+		}
+	}()
+
+	for i, m := range messages {
+		s.send(xids[i], m)
+	}
+	last := calls[len(calls)-1]
+	select {
+	case <-last.done:
+		return calls, nil
+	case <-s.Done():
+		return nil, s.Err()
+	}
+}
+
+// ask sends a request that the device has no part in, and returns the reply in
+// its parts.
+func (s *Switch) ask(timeout time.Duration, request openflow.Message) ([]openflow.Message, error) {
+	calls, err := s.exchange(timeout, request)
+	if err != nil {
+		return nil, err
+	}
+	return calls[0].replies, calls[0].err
+}
+
+// send closes the connection if it fails.
+func (s *Switch) send(xid uint32, m openflow.Message) {
+	frame, err := openflow.Marshal(s.version, xid, m)
+	if err == nil {
+		s.sending.Lock()
+		defer s.sending.Unlock()
+		s.trace(true, m)
+		_, err = s.conn.Write(frame)
+	}
+	if err != nil {
+		s.Close(err)
+	}
+}
+
+// receive handles messages until the connection ends.
+func (s *Switch) receive() {
+	for {
+		frame, m, err := s.read()
+		if err != nil {
+			s.Close(err)
+			return
+		}
+		s.mu.Lock()
+		err = s.handle(frame, m)
+		s.mu.Unlock()
+		if err != nil {
+			s.Close(err)
+		}
+	}
+}
+
+// read returns the next message, having answered any echo before it. It skips
+// kinds that it does not know; but a damaged message may have told of a failure,
+// and is an error.
+func (s *Switch) read() (openflow.Frame, openflow.Message, error) {
+	for {
+		frame, err := openflow.ReadFrame(s.conn)
+		if err != nil {
+			return nil, nil, err
+		}
+		m, err := openflow.Parse(frame)
+		if errors.Is(err, openflow.ErrBadType) || errors.Is(err, openflow.ErrBadExperimenter) {
+			continue
+		}
+		if err != nil {
+			return nil, nil, fmt.Errorf("reading %s: %w", frame.Name(), err)
+		}
+		s.trace(false, m)
+		echo, ok := m.(*openflow.EchoRequest)
+		if !ok {
+			return frame, m, nil
+		}
+		s.send(frame.XID(), &openflow.EchoReply{Data: echo.Data})
+	}
+}
+
+// maxParts bounds a multipart reply, to about 64 MB.
+const maxParts = 1000
+
+func (s *Switch) handle(frame openflow.Frame, m openflow.Message) error {
+	switch m := m.(type) {
+	case *openflow.PortStatus:
+		s.setPort(m.Port, m.Reason == openflow.PortDeleted)
+		s.notify()
+		return nil
+	case *openflow.FlowRemoved:
+		s.flowRemoved(m)
+		return nil
+	case *openflow.PortDescReply:
+		// Taken in here, so that it cannot undo a PORT_STATUS that follows it.
+		for _, p := range m.Ports {
+			s.setPort(p, false)
+		}
+	}
+	c := s.calls[frame.XID()]
+	if c == nil {
+		return nil
+	}
+	if refusal, ok := m.(*openflow.Error); ok {
+		c.err = refusal
+	} else if c.replies = append(c.replies, m); len(c.replies) > maxParts {
+		return fmt.Errorf("%s has more than %d parts", frame.Name(), maxParts)
+	}
+	if !frame.More() {
+		delete(s.calls, frame.XID())
+		close(c.done)
+	}
+	return nil
+}

@@ -1,0 +1,221 @@
+// Package southbound owns the OpenFlow connection to one agent, and a copy of
+// that agent's ports and flows. It knows no topology and no lightpath.
+package southbound
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"net"
+	"sync"
+	"time"
+
+	"github.com/roadmd/roadmd/internal/dpid"
+	"github.com/roadmd/roadmd/internal/openflow"
+)
+
+const (
+	// An agent answers reads without its device, so they are quick.
+	readTimeout = 15 * time.Second
+	pingTimeout = 3 * time.Second
+	// A change may stand in line behind many, each allowed its own time-out.
+	changeTimeout = 2 * time.Minute
+	// Nothing announces the flows that others add, so the table is read again
+	// this often. That also finds a dead connection.
+	pollInterval = 5 * time.Second
+)
+
+// A Point is a channel of a line port, or an add/drop port, whose Channel is 0.
+type Point struct {
+	Port    uint32
+	Channel int
+}
+
+// A PortState is what an agent says of a Point.
+type PortState struct {
+	Down    bool
+	Blocked bool // a circuit that is no flow holds it
+}
+
+// A Tracer is told of each message of a connection.
+type Tracer func(id dpid.ID, sent bool, m openflow.Message)
+
+// A Switch is a connected agent. It is safe for concurrent use.
+type Switch struct {
+	conn    net.Conn
+	version openflow.Version
+	id      dpid.ID
+	profile profile
+	trace   func(sent bool, m openflow.Message)
+
+	ctx     context.Context // ends with the connection
+	cancel  context.CancelCauseFunc
+	loops   sync.WaitGroup
+	changed chan struct{}
+	sending sync.Mutex
+	reading chan struct{} // held while the table is being read
+
+	mu    sync.Mutex
+	xid   uint32
+	calls map[uint32]*call
+	ports map[Point]PortState
+	table Table
+	// A reading of the table cannot be trusted for the flows that are changing,
+	// or that have changed since it was asked for.
+	changing, touched Table
+}
+
+// Accept opens a connection from an agent, and reads its ports and flows. The
+// connection lasts until ctx ends or Close is called. trace may be nil.
+func Accept(ctx context.Context, conn net.Conn, trace Tracer) (*Switch, error) {
+	s := &Switch{
+		conn: conn, version: openflow.V13, profile: mapping{},
+		changed: make(chan struct{}, 1), reading: make(chan struct{}, 1),
+		calls: map[uint32]*call{}, ports: map[Point]PortState{}, table: Table{}, changing: Table{}, touched: Table{},
+	}
+	s.ctx, s.cancel = context.WithCancelCause(ctx)
+	context.AfterFunc(s.ctx, func() { conn.Close() })
+	if trace == nil {
+		trace = func(dpid.ID, bool, openflow.Message) {}
+	}
+	err := s.identify(trace)
+	if err == nil {
+		s.loops.Go(s.receive)
+		err = s.readState()
+	}
+	if err != nil {
+		s.Close(err)
+		s.Wait()
+		return nil, context.Cause(s.ctx)
+	}
+	s.loops.Go(s.poll)
+	return s, nil
+}
+
+// identify agrees on a version and learns the datapath id.
+func (s *Switch) identify(trace Tracer) error {
+	limit := time.AfterFunc(readTimeout, func() { s.Close(fmt.Errorf("no OpenFlow handshake within %v", readTimeout)) })
+	defer limit.Stop()
+	var held []func() // until they can name their node
+	s.trace = func(sent bool, m openflow.Message) {
+		if len(held) < 16 {
+			held = append(held, func() { trace(s.id, sent, m) })
+		}
+	}
+
+	ours := []openflow.Version{openflow.V10, openflow.V13}
+	s.send(0, &openflow.Hello{Versions: ours})
+	first, err := openflow.ReadFrame(s.conn)
+	if err != nil {
+		return fmt.Errorf("waiting for HELLO: %w", err)
+	}
+	version, err := openflow.Negotiate(ours, first)
+	if err != nil {
+		s.send(first.XID(), &openflow.Error{Code: openflow.ErrIncompatible, Data: []byte(err.Error())})
+		return err
+	}
+	s.version = version
+	hello, _ := openflow.Parse(first) // Negotiate has checked it.
+	s.trace(false, hello)
+
+	s.send(0, &openflow.FeaturesRequest{})
+	for {
+		_, m, err := s.read()
+		if err != nil {
+			return fmt.Errorf("waiting for FEATURES_REPLY: %w", err)
+		}
+		switch m := m.(type) {
+		case *openflow.Error:
+			return fmt.Errorf("the agent refused the handshake: %w", m)
+		case *openflow.FeaturesReply:
+			s.id = dpid.ID(m.DatapathID)
+			for _, p := range m.Ports {
+				s.setPort(p, false)
+			}
+			for _, replay := range held {
+				replay()
+			}
+			s.trace = func(sent bool, m openflow.Message) { trace(s.id, sent, m) }
+			return nil
+		}
+	}
+}
+
+func (s *Switch) readState() error {
+	// In 1.0, the ports that FEATURES_REPLY had no room for follow it as
+	// PORT_STATUS, and the barrier is answered after them.
+	var ports openflow.Message = &openflow.BarrierRequest{}
+	if s.version != openflow.V10 {
+		ports = &openflow.PortDescRequest{}
+	}
+	if _, err := s.ask(readTimeout, ports); err != nil {
+		return fmt.Errorf("reading ports: %w", err)
+	}
+	return s.readTable()
+}
+
+func (s *Switch) poll() {
+	tick := time.NewTicker(pollInterval)
+	defer tick.Stop()
+	for {
+		select {
+		case <-tick.C:
+			_ = s.readTable() // If it is refused, the copy stands until the next.
+		case <-s.Done():
+			return
+		}
+	}
+}
+
+// Ping checks that the agent answers, and closes the connection if it does not.
+func (s *Switch) Ping() error {
+	_, err := s.exchange(pingTimeout, &openflow.EchoRequest{})
+	return err
+}
+
+// ID returns the agent's datapath id.
+func (s *Switch) ID() dpid.ID { return s.id }
+
+// Close ends the connection. It removes nothing from the device.
+func (s *Switch) Close(cause error) { s.cancel(cause) }
+
+// Wait returns once the connection has ended and its goroutines with it.
+func (s *Switch) Wait() { s.loops.Wait() }
+
+// Done is closed when the connection ends.
+func (s *Switch) Done() <-chan struct{} { return s.ctx.Done() }
+
+// Err returns why the connection ended, wrapping ErrLost, or nil while it lasts.
+func (s *Switch) Err() error {
+	cause := context.Cause(s.ctx)
+	if cause == nil || errors.Is(cause, ErrLost) {
+		return cause
+	}
+	return fmt.Errorf("%w (%w)", ErrLost, cause)
+}
+
+// Changed delivers a value when Ports or Table has changed other than by Connect
+// and Remove. Several changes may give one value.
+func (s *Switch) Changed() <-chan struct{} { return s.changed }
+
+func (s *Switch) notify() {
+	select {
+	case s.changed <- struct{}{}:
+	default:
+	}
+}
+
+// Ports returns the points that the agent offers.
+func (s *Switch) Ports() map[Point]PortState {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return maps.Clone(s.ports)
+}
+
+func (s *Switch) setPort(p openflow.Port, deleted bool) {
+	// A deleted port carries no light, so it stays, as down.
+	if point, ok := s.profile.point(p.Number); ok {
+		s.ports[point] = PortState{Down: deleted || !p.Up(), Blocked: p.State&openflow.StateBlocked != 0}
+	}
+}

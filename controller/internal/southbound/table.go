@@ -1,0 +1,168 @@
+package southbound
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/roadmd/roadmd/internal/openflow"
+)
+
+// A Flow carries light one way.
+type Flow struct {
+	Cookie  uint64
+	In, Out Point
+}
+
+// A Table is a set of flows.
+type Table map[Flow]bool
+
+// Joins reports whether flows with this cookie carry light both ways between a
+// and b.
+func (t Table) Joins(cookie uint64, a, b Point) bool {
+	return t[Flow{cookie, a, b}] && t[Flow{cookie, b, a}]
+}
+
+// Table returns the agent's flows, ours and other people's. While Connect is
+// under way its flows are listed, although not yet confirmed.
+func (s *Switch) Table() Table {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return maps.Clone(s.table)
+}
+
+// Connect joins a and b both ways, and returns once the device has confirmed
+// it. After an error one direction may be there; Remove takes it away. Only one
+// call at a time may use a cookie.
+func (s *Switch) Connect(cookie uint64, a, b Point) error {
+	table := s.Table()
+	for f := range table {
+		if f.Cookie != cookie && (f.In == a || f.In == b || f.Out == a || f.Out == b) {
+			return fmt.Errorf("another flow, with cookie %#x, holds one of the ports", f.Cookie)
+		}
+	}
+	missing := slices.DeleteFunc([]Flow{{cookie, a, b}, {cookie, b, a}}, func(f Flow) bool { return table[f] })
+	err := s.change(missing, true)
+	if err != nil && !errors.Is(err, ErrLost) {
+		// The cause may be a flow that we have not seen yet.
+		_ = s.readTable()
+	}
+	return err
+}
+
+// Remove deletes the flows that have this cookie, and returns once the device
+// has confirmed it. It sends nothing for a flow that the agent does not hold:
+// OpenFlow 1.0 has no cookie filter, so that could hit another's.
+func (s *Switch) Remove(cookie uint64) error {
+	if err := s.change(s.flowsWith(cookie), false); err != nil {
+		return err
+	}
+	if len(s.flowsWith(cookie)) == 0 {
+		return nil
+	}
+	// No FLOW_REMOVED came, and a delete that matches nothing draws no error.
+	if err := s.readTable(); err != nil {
+		return err
+	}
+	if len(s.flowsWith(cookie)) > 0 {
+		return errors.New("the agent accepted the delete but still lists the flow")
+	}
+	return nil
+}
+
+func (s *Switch) flowsWith(cookie uint64) []Flow {
+	table := s.Table()
+	maps.DeleteFunc(table, func(f Flow, _ bool) bool { return f.Cookie != cookie })
+	return slices.SortedFunc(maps.Keys(table), func(a, b Flow) int { return cmp.Compare(a.In.Port, b.In.Port) })
+}
+
+// change adds or deletes flows, and waits for a barrier. It returns the first
+// refusal.
+func (s *Switch) change(flows []Flow, add bool) error {
+	if len(flows) == 0 {
+		return s.Err()
+	}
+	var messages []openflow.Message
+	s.mu.Lock()
+	for _, f := range flows {
+		s.changing[f], s.touched[f] = true, true
+		if add {
+			// Listed now, so that a FLOW_REMOVED ahead of the barrier counts.
+			s.table[f] = true
+			messages = append(messages, s.profile.add(f))
+		} else {
+			messages = append(messages, s.profile.remove(s.version, f))
+		}
+	}
+	s.mu.Unlock()
+
+	calls, err := s.exchange(changeTimeout, append(messages, &openflow.BarrierRequest{})...)
+	if err != nil {
+		return err
+	}
+	if refusal := calls[len(flows)].err; refusal != nil {
+		s.Close(fmt.Errorf("the agent refused a barrier: %w", refusal))
+		return s.Err()
+	}
+
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for i, f := range flows {
+		delete(s.changing, f)
+		if add && calls[i].err != nil {
+			delete(s.table, f)
+		}
+		err = cmp.Or(err, calls[i].err)
+	}
+	return err
+}
+
+func (s *Switch) flowRemoved(m *openflow.FlowRemoved) {
+	in := s.profile.flow(m.Cookie, m.Match, nil).In
+	for f := range s.table {
+		if f.Cookie == m.Cookie && f.In == in {
+			delete(s.table, f)
+			s.touched[f] = true
+			s.notify()
+		}
+	}
+}
+
+// readTable replaces the copy of the table with what the agent now lists.
+func (s *Switch) readTable() error {
+	s.reading <- struct{}{}
+	defer func() { <-s.reading }()
+	s.mu.Lock()
+	s.touched = maps.Clone(s.changing)
+	s.mu.Unlock()
+
+	parts, err := s.ask(readTimeout, openflow.AllFlows())
+	if err != nil {
+		return fmt.Errorf("reading flows: %w", err)
+	}
+	table := Table{}
+	for _, part := range parts {
+		reply, ok := part.(*openflow.FlowStatsReply)
+		if !ok {
+			return fmt.Errorf("reading flows: the answer was %s", openflow.Describe(part))
+		}
+		for _, f := range reply.Flows {
+			table[s.profile.flow(f.Cookie, f.Match, f.Instructions)] = true
+		}
+	}
+
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for f := range s.touched {
+		if delete(table, f); s.table[f] {
+			table[f] = true
+		}
+	}
+	if !maps.Equal(table, s.table) {
+		s.table = table
+		s.notify()
+	}
+	return nil
+}
