@@ -27,7 +27,7 @@ type Agent struct {
 	listeners []net.Listener
 }
 
-// New checks cfg and opens the agent's listeners. Run closes them.
+// New checks cfg and opens the agent's listeners. Call Run, or else Close.
 func New(cfg Config, log *zap.Logger) (*Agent, error) {
 	s, err := cfg.resolve()
 	if err != nil {
@@ -53,7 +53,7 @@ func New(cfg Config, log *zap.Logger) (*Agent, error) {
 	for i, e := range s.listen {
 		l, err := net.Listen("tcp", e.hostPort)
 		if err != nil {
-			a.close()
+			a.Close()
 			return nil, fmt.Errorf("openflow.listen[%d]: %w", i, err)
 		}
 		a.listeners = append(a.listeners, l)
@@ -61,7 +61,8 @@ func New(cfg Config, log *zap.Logger) (*Agent, error) {
 	return a, nil
 }
 
-func (a *Agent) close() {
+// Close closes the listeners of an Agent that will not be run.
+func (a *Agent) Close() {
 	for _, l := range a.listeners {
 		l.Close()
 	}
@@ -84,7 +85,7 @@ func (a *Agent) Ready() error { return a.fabric.Ready() }
 // of the device or a controller, and ending removes no cross-connect. It may be
 // called once.
 func (a *Agent) Run(ctx context.Context) error {
-	defer a.close()
+	defer a.Close()
 	g, ctx := errgroup.WithContext(ctx)
 	g.Go(func() error { return a.fabric.Run(ctx) })
 	for i, l := range a.listeners {

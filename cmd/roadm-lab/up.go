@@ -1,0 +1,108 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"net/http"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"go.uber.org/zap"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/roadmd/roadmd/internal/cli"
+	"github.com/roadmd/roadmd/internal/httpapi"
+	"github.com/roadmd/roadmd/internal/topology"
+	"github.com/roadmd/roadmd/lab"
+)
+
+const defaultHTTP = "127.0.0.1:8080"
+
+func upCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "up",
+		Short:   "Run a network of ROADMs, agents and the controller until stopped",
+		Example: "  roadm-lab up --topology nsfnet",
+		Args:    cobra.NoArgs,
+	}
+	var cfg lab.Config
+	flags := cmd.Flags()
+	flags.StringVar(&cfg.Topology, "topology", "testbed", "a YAML or CSV `file`, or one of "+strings.Join(topology.Builtins(), ", "))
+	flags.StringVar(&cfg.HTTP, "http", defaultHTTP, "`address` of the controller's and the lab's routes")
+	verbose := flags.BoolP("verbose", "v", false, "log every change, not only what goes wrong")
+	commandTimeFlag(cmd, &cfg.CommandTime)
+	profileFlag(cmd, &cfg.Profile)
+	format := cli.FormatFlag(cmd)
+
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		level := zap.WarnLevel
+		if *verbose {
+			level = zap.InfoLevel
+		}
+		cfg.Log = cli.NewLogger(cmd.ErrOrStderr(), level, format.JSON())
+		if strings.HasPrefix(cfg.HTTP, ":") {
+			cfg.HTTP = "127.0.0.1" + cfg.HTTP
+		}
+		l, err := lab.New(cfg)
+		if err != nil {
+			return setUpError(err)
+		}
+		g, ctx := errgroup.WithContext(cmd.Context())
+		g.Go(func() error { return l.Run(ctx) })
+		g.Go(func() error { return announce(ctx, cmd.OutOrStdout(), format, l) })
+		return g.Wait()
+	}
+	return cmd
+}
+
+func profileFlag(cmd *cobra.Command, into *string) {
+	cmd.Flags().StringVar(into, "profile", "mapping", "the agents' OpenFlow `profile`")
+}
+
+// announce prints where everything listens, once it can be used.
+func announce(ctx context.Context, w io.Writer, format *cli.Format, l *lab.Lab) error {
+	if l.WaitReady(ctx) != nil {
+		return nil // It was stopped first.
+	}
+	type node struct {
+		Name       string `json:"name"`
+		DatapathID string `json:"datapath_id"`
+		OpenFlow   string `json:"openflow"`
+		TL1        string `json:"tl1"`
+	}
+	summary := struct {
+		HTTP  string `json:"http"`
+		Nodes []node `json:"nodes"`
+	}{HTTP: l.HTTPAddr().String()}
+	for _, n := range l.Nodes() {
+		summary.Nodes = append(summary.Nodes, node{n.Name, n.DatapathID.String(), "tcp:" + n.OpenFlowAddr().String(), n.TL1Addr().String()})
+	}
+	return format.Print(w, summary, func(w io.Writer) {
+		fmt.Fprintln(w, "NODE\tDATAPATH ID\tAGENT (OpenFlow)\tDEVICE (TL1)")
+		for _, n := range summary.Nodes {
+			fmt.Fprintf(w, "%s\t%s\t%s\t%s\n", n.Name, n.DatapathID, n.OpenFlow, n.TL1)
+		}
+		fmt.Fprintf(w, "\nThe devices take user %s with password %s.\n", lab.Username, lab.Password)
+		fmt.Fprintf(w, "The lab is ready at http://%s. Stop it with Ctrl-C.\n", summary.HTTP)
+	})
+}
+
+// fiberCommand calls the lab's route that is named verb.
+func fiberCommand(verb, short string) *cobra.Command {
+	cmd := &cobra.Command{Use: verb + " A B", Short: short, Args: cobra.ExactArgs(2)}
+	client := &httpapi.Client{Server: "the lab", Flag: "--http"}
+	cmd.Flags().StringVar(&client.Address, "http", defaultHTTP, "`address` of the lab")
+	format := cli.FormatFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		var answer map[string]string
+		ends := map[string]string{"a": args[0], "b": args[1]}
+		if err := client.Call(cmd.Context(), http.MethodPost, "/lab/v1/"+verb, ends, http.StatusOK, &answer); err != nil {
+			return err
+		}
+		return format.Print(cmd.OutOrStdout(), answer, func(w io.Writer) {
+			fmt.Fprintf(w, "The fiber between %s and %s is %s.\n", args[0], args[1], answer["state"])
+		})
+	}
+	return cmd
+}

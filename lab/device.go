@@ -1,0 +1,57 @@
+package lab
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/roadmd/roadmd/agent"
+	"github.com/roadmd/roadmd/lab/emulator"
+	"github.com/roadmd/roadmd/optical"
+)
+
+// DeviceFor describes the ROADM that an agent with this config expects to find.
+func DeviceFor(cfg agent.Config) (emulator.Config, error) {
+	plan, err := cfg.Channels.Resolve(emulatedPlan)
+	if err != nil {
+		return emulator.Config{}, fmt.Errorf("channels: %w", err)
+	}
+	device := emulator.Config{
+		Name:     cmp.Or(cfg.Device.TID, tidFor(cfg.Node.Name, "ROADM")),
+		Username: cfg.Device.Username, Password: cfg.Device.Password,
+		Channels: plan,
+		Telnet:   !strings.EqualFold(cfg.Device.Transport, "tcp"),
+	}
+	for _, p := range cfg.Ports {
+		port := emulator.Port{Number: p.Number, Line: strings.EqualFold(p.Type, "line"), RX: p.RX, TX: p.TX, Reaches: p.Reaches}
+		if p.Wavelength != "" {
+			if port.Wavelength, err = optical.ParseFrequency(p.Wavelength); err != nil {
+				return emulator.Config{}, fmt.Errorf("port %d: %w", p.Number, err)
+			}
+		}
+		device.Ports = append(device.Ports, port)
+	}
+	return device, nil
+}
+
+// emulatedPlan looks among the emulator's own tables, not the dialects', so that
+// a mistake in one shows up against the other.
+func emulatedPlan(name string) (optical.Plan, error) {
+	for _, plan := range []optical.Plan{emulator.Channels32(), emulator.Channels40()} {
+		if strings.EqualFold(plan.String(), name) {
+			return plan, nil
+		}
+	}
+	return optical.Plan{}, fmt.Errorf("the emulator has no plan %q; use cisco-32, cisco-40 or a grid", name)
+}
+
+var validTID = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9-]{0,19}$`)
+
+// tidFor returns name if a device can be called that.
+func tidFor(name, otherwise string) string {
+	if validTID.MatchString(name) {
+		return name
+	}
+	return otherwise
+}

@@ -1,0 +1,215 @@
+// Package lab builds a whole network from a topology, in one process: an
+// emulated ROADM and a real agent for each node, the fibers between them, and
+// the reference controller. The parts know each other only through sockets on
+// loopback, as they would in the field.
+package lab
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"net"
+	"strings"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/roadmd/roadmd/controller"
+	"github.com/roadmd/roadmd/internal/httpapi"
+	"github.com/roadmd/roadmd/internal/poll"
+	"github.com/roadmd/roadmd/internal/topology"
+	"github.com/roadmd/roadmd/lab/emulator"
+	"github.com/roadmd/roadmd/optical"
+)
+
+// anyPort is a free port on loopback.
+const anyPort = "127.0.0.1:0"
+
+// Config describes a lab.
+type Config struct {
+	// Topology is the name of a built-in topology, or the path of a file.
+	Topology string
+	// HTTP is where the controller's routes and the lab's own are served. The
+	// default is a free port on loopback.
+	HTTP string
+	// CommandTime is as in emulator.Config.
+	CommandTime time.Duration
+	// Profile is the OpenFlow profile of the agents; the default is mapping.
+	Profile string
+
+	// Log may be nil.
+	Log *zap.Logger
+	// Trace, if set, is given each OpenFlow and TL1 message. It is called from
+	// many goroutines, and must not block.
+	Trace func(Message)
+}
+
+// A Message is one that a node's agent sent or received.
+type Message struct {
+	Node string
+	// TL1 is set between the agent and its device, and clear between the
+	// controller and the agent. Down is set towards the device.
+	TL1, Down bool
+	Text      string
+}
+
+// A Lab is one network.
+type Lab struct {
+	cfg        Config
+	topo       *topology.Topology
+	controller *controller.Controller
+	nodes      []*Node
+	fibers     []*emulator.Fiber // By link.
+	http       net.Listener
+}
+
+// New builds the network and opens its listeners. Run closes them.
+func New(cfg Config) (_ *Lab, err error) {
+	cfg.Log = cmp.Or(cfg.Log, zap.NewNop())
+	l := &Lab{cfg: cfg}
+	if l.topo, err = topology.Load(cfg.Topology); err != nil {
+		return nil, err
+	}
+	defer func() {
+		if err != nil {
+			l.discard()
+		}
+	}()
+	if l.http, err = net.Listen("tcp", cmp.Or(cfg.HTTP, anyPort)); err != nil {
+		return nil, fmt.Errorf("listening for HTTP: %w", err)
+	}
+	if err := l.addController(); err != nil {
+		return nil, err
+	}
+	for i, n := range l.topo.Nodes {
+		if err := l.addNode(i); err != nil {
+			return nil, fmt.Errorf("node %s: %w", n.Name, err)
+		}
+	}
+	for _, link := range l.topo.Links {
+		fiber, err := emulator.Join(l.nodes[link.A.Node].Device, link.A.Port, l.nodes[link.B.Node].Device, link.B.Port)
+		if err != nil {
+			return nil, fmt.Errorf("link %s: %w", l.topo.LinkName(link), err)
+		}
+		l.fibers = append(l.fibers, fiber)
+	}
+	return l, nil
+}
+
+func (l *Lab) addController() (err error) {
+	cfg := controller.Config{
+		Topology: l.cfg.Topology,
+		OpenFlow: controller.Listener{Listen: anyPort},
+		Logger:   l.cfg.Log.Named("controller"),
+	}
+	if trace := l.cfg.Trace; trace != nil {
+		cfg.Trace = func(node string, sent bool, text string) { trace(Message{Node: node, Down: sent, Text: text}) }
+	}
+	l.controller, err = controller.New(cfg)
+	return err
+}
+
+// discard closes the listeners of a lab that is half built.
+func (l *Lab) discard() {
+	if l.http != nil {
+		l.http.Close()
+	}
+	if l.controller != nil {
+		l.controller.Close()
+	}
+	for _, n := range l.nodes {
+		n.tl1.Close()
+		n.agent.Close()
+	}
+}
+
+// Run serves until ctx is cancelled, and then returns nil. It may be called once.
+func (l *Lab) Run(ctx context.Context) error {
+	var devices, agents layer
+	for _, n := range l.nodes {
+		devices = append(devices, func(ctx context.Context) error { return n.Device.Serve(ctx, n.tl1) })
+		agents = append(agents, n.agent.Run)
+	}
+	web := func(ctx context.Context) error { return httpapi.Serve(ctx, l.http, l.handler(), l.cfg.Log) }
+	return runLayers(ctx, devices, append(agents, l.controller.Run), layer{web})
+}
+
+// HTTPAddr returns the address of the routes.
+func (l *Lab) HTTPAddr() net.Addr { return l.http.Addr() }
+
+// Nodes returns the nodes in the order of the topology.
+func (l *Lab) Nodes() []*Node { return l.nodes }
+
+// Node returns the node with that name, in any letter case.
+func (l *Lab) Node(name string) (*Node, error) {
+	i, ok := l.topo.Find(name)
+	if !ok {
+		return nil, fmt.Errorf("topology %s has no node %q", l.topo.Name, name)
+	}
+	return l.nodes[i], nil
+}
+
+// Ready returns nil if every agent has read its device and is connected to the
+// controller, and otherwise why not.
+func (l *Lab) Ready() error {
+	for _, n := range l.nodes {
+		if err := n.agent.Ready(); err != nil {
+			return fmt.Errorf("%s: %w", n.Name, err)
+		}
+	}
+	if absent := l.controller.Absent(); len(absent) > 0 {
+		return fmt.Errorf("not connected to the controller: %s", strings.Join(absent, ", "))
+	}
+	return nil
+}
+
+// WaitReady returns once Ready is nil, or with its error when ctx ends.
+func (l *Lab) WaitReady(ctx context.Context) error { return poll.Until(ctx, l.Ready) }
+
+// Light returns the wavelength that runs both ways between two add/drop ports,
+// or says which way it does not.
+func (l *Lab) Light(a string, aPort uint32, b string, bPort uint32) (optical.Frequency, error) {
+	if _, err := l.lightOneWay(b, bPort, a, aPort); err != nil {
+		return 0, err
+	}
+	return l.lightOneWay(a, aPort, b, bPort)
+}
+
+func (l *Lab) lightOneWay(a string, add uint32, b string, drop uint32) (optical.Frequency, error) {
+	from, to, err := l.ends(a, b)
+	if err != nil {
+		return 0, err
+	}
+	if end, ok := from.Device.Light(add); ok && end.ROADM == to.Device && end.Port == drop {
+		return end.Wavelength, nil
+	}
+	return 0, fmt.Errorf("light from port %d of %s does not reach port %d of %s", add, from.Name, drop, to.Name)
+}
+
+func (l *Lab) ends(a, b string) (from, to *Node, err error) {
+	if from, err = l.Node(a); err == nil {
+		to, err = l.Node(b)
+	}
+	return from, to, err
+}
+
+// Cut cuts every fiber between two nodes.
+func (l *Lab) Cut(a, b string) error { return l.eachFiber(a, b, (*emulator.Fiber).Cut) }
+
+// Repair undoes Cut.
+func (l *Lab) Repair(a, b string) error { return l.eachFiber(a, b, (*emulator.Fiber).Repair) }
+
+func (l *Lab) eachFiber(a, b string, do func(*emulator.Fiber)) error {
+	from, to, err := l.ends(a, b)
+	if err != nil {
+		return err
+	}
+	err = fmt.Errorf("no fiber joins %s and %s", from.Name, to.Name)
+	for i, link := range l.topo.Links {
+		if x, y := l.nodes[link.A.Node], l.nodes[link.B.Node]; x == from && y == to || x == to && y == from {
+			do(l.fibers[i])
+			err = nil
+		}
+	}
+	return err
+}

@@ -1,0 +1,107 @@
+package lab
+
+import (
+	"fmt"
+	"net"
+
+	"github.com/roadmd/roadmd/agent"
+	"github.com/roadmd/roadmd/internal/topology"
+	"github.com/roadmd/roadmd/lab/emulator"
+)
+
+// The account on every device of a lab.
+const (
+	Username = "LAB"
+	Password = "lab#roadm1"
+)
+
+// A Node is one emulated ROADM and its agent.
+type Node struct {
+	Name       string
+	DatapathID agent.DatapathID
+	Device     *emulator.ROADM
+
+	tl1   net.Listener
+	agent *agent.Agent
+}
+
+// TL1Addr returns where the device listens for telnet.
+func (n *Node) TL1Addr() net.Addr { return n.tl1.Addr() }
+
+// OpenFlowAddr returns where the agent listens for tools such as ovs-ofctl.
+func (n *Node) OpenFlowAddr() net.Addr { return n.agent.OpenFlowAddrs()[0] }
+
+func (l *Lab) addNode(i int) (err error) {
+	spec := l.topo.Nodes[i]
+	n := &Node{Name: spec.Name, DatapathID: spec.DatapathID}
+	cfg := l.agentConfig(i)
+	device, err := DeviceFor(cfg)
+	if err != nil {
+		return err
+	}
+	device.CommandTime = l.cfg.CommandTime
+	if trace := l.cfg.Trace; trace != nil {
+		device.Trace = func(received bool, text string) { trace(Message{Node: n.Name, TL1: true, Down: received, Text: text}) }
+	}
+	if n.Device, err = emulator.New(device); err != nil {
+		return err
+	}
+	if n.tl1, err = net.Listen("tcp", anyPort); err != nil {
+		return err
+	}
+	cfg.Device.Address = n.tl1.Addr().String()
+	if n.agent, err = agent.New(cfg, l.cfg.Log.Named(n.Name)); err != nil {
+		n.tl1.Close()
+		return err
+	}
+	l.nodes = append(l.nodes, n)
+	return nil
+}
+
+// agentConfig is what an operator would write for node i, but for its address.
+func (l *Lab) agentConfig(i int) agent.Config {
+	spec := l.topo.Nodes[i]
+	cfg := agent.Config{
+		Node: agent.NodeConfig{Name: spec.Name, DatapathID: spec.DatapathID},
+		Device: agent.DeviceConfig{
+			Dialect: "cisco-ons15454", TID: tidFor(spec.Name, fmt.Sprint("ROADM", i+1)),
+			Username: Username, Password: Password,
+		},
+		Channels: l.topo.Channels,
+		OpenFlow: agent.OpenFlowConfig{
+			Controllers: []agent.Endpoint{{Address: "tcp:" + l.controller.OpenFlowAddr().String(), Profile: l.cfg.Profile}},
+			Listen:      []agent.Endpoint{{Address: "tcp:" + anyPort}},
+		},
+	}
+	for _, link := range l.topo.Links {
+		for _, end := range []topology.End{link.A, link.B} {
+			if end.Node == i {
+				cfg.Ports = append(cfg.Ports, linePort(end.Port))
+			}
+		}
+	}
+	for _, p := range spec.AddDrop {
+		cfg.Ports = append(cfg.Ports, addDropPort(p))
+	}
+	return cfg
+}
+
+// linePort puts each degree in a slot of the first shelf.
+func linePort(number uint32) agent.PortConfig {
+	aid := fmt.Sprintf("LINE-1-%d-2", number)
+	return agent.PortConfig{Number: number, Name: fmt.Sprint("line", number), Type: "line", RX: aid + "-RX", TX: aid + "-TX"}
+}
+
+// addDropPort fills the other shelves, each with an add card and a drop card.
+func addDropPort(p topology.AddDrop) agent.PortConfig {
+	const perCard = 50
+	shelf, port := 2+(p.Number-1)/perCard, 1+(p.Number-1)%perCard
+	cfg := agent.PortConfig{
+		Number: p.Number, Name: p.Name, Type: "add-drop", Reaches: p.Reaches,
+		RX: fmt.Sprintf("CHAN-%d-14-%d-RX", shelf, port), TX: fmt.Sprintf("CHAN-%d-13-%d-TX", shelf, port),
+	}
+	if p.Wavelength != 0 {
+		cfg.Wavelength = p.Wavelength.String()
+	}
+	return cfg
+}
