@@ -146,6 +146,8 @@ func (l loader) secret(key string, value, path *string) error {
 	text, err := textfile.Read(*path, maxSecretFile)
 	if *value = strings.TrimRight(string(text), "\n"); err == nil && *value == "" {
 		err = errors.New("the file is empty")
+	} else if strings.Contains(*value, "\n") {
+		err = errors.New("the file has more than one line")
 	}
 	if err != nil {
 		return &yamlfile.KeyError{Key: fileKey, Err: fmt.Errorf("reading the secret: %w", err)}

@@ -20,7 +20,7 @@ func (cfg Config) resolvePorts(s *setup) error {
 	device := s.fabric.Device
 	fail := func(i int, err error) error {
 		key := fmt.Sprintf("ports[%d]", i)
-		if name := cfg.Ports[i].Name; name != "" {
+		if name := cfg.Ports[i].Name; name != "" && !strings.ContainsFunc(name, unicode.IsControl) {
 			key += " (" + name + ")"
 		}
 		return &yamlfile.KeyError{Key: key, Err: err}
@@ -74,6 +74,10 @@ func (c PortConfig) resolve(plan optical.Plan) (portemu.Port, error) {
 	}
 	if strings.ContainsFunc(p.Name, unicode.IsControl) {
 		return p, errors.New("the name holds a control character")
+	}
+	if c.Reaches != nil && len(c.Reaches) == 0 && !p.Line {
+		// It reads as "none", but would mean "all".
+		return p, errors.New("reaches is empty; list the line ports, or leave it out for a port that reaches all")
 	}
 	if c.Wavelength != "" {
 		channel, err := plan.Parse(c.Wavelength)

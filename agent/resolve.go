@@ -2,8 +2,10 @@ package agent
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"net"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -135,6 +137,11 @@ func resolveEndpoints(list string, given []Endpoint, listening bool) ([]endpoint
 		if err != nil {
 			return nil, yamlfile.Errorf(key+".address", "%w", err)
 		}
+		// Two connections to one controller would each be taken for the other's
+		// replacement. A repeated listener is refused by the system.
+		if j := slices.IndexFunc(endpoints[:i], func(o endpoint) bool { return o.hostPort == hostPort }); j >= 0 && !listening {
+			return nil, yamlfile.Errorf(key+".address", "the same as that of %s[%d]", list, j)
+		}
 		e.hostPort = hostPort
 		if e.profile, err = ofswitch.ParseProfile(g.Profile); err != nil {
 			return nil, yamlfile.Errorf(key+".profile", "%w", err)
@@ -145,8 +152,15 @@ func resolveEndpoints(list string, given []Endpoint, listening bool) ([]endpoint
 
 // checkHostPort admits port 0, which picks a free one, only for listening.
 func checkHostPort(address string, listening bool) error {
+	if address == "" {
+		return errors.New("missing; give a host and port, like 127.0.0.1:3083")
+	}
+	if strings.Contains(address, "@") {
+		// It is not quoted, since what comes before the @ may be a password.
+		return errors.New("give only a host and port, with no login before an @")
+	}
 	host, port, err := net.SplitHostPort(address)
-	if err != nil || host == "" {
+	if err != nil || host == "" || strings.ContainsAny(host, " /") {
 		return fmt.Errorf("%q is not a host and port, like 127.0.0.1:3083", address)
 	}
 	if n, err := strconv.ParseUint(port, 10, 16); err != nil || n == 0 && !listening {

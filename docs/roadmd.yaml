@@ -1,0 +1,97 @@
+# The agent's config, with every key. An optional key shows its default, unless
+# its comment says otherwise. For a short one, see examples/agent/roadmd.yaml.
+#
+#   roadmd check --config FILE --offline    check the file alone
+#   roadmd check --config FILE              also log in and read the device
+#   roadmd --config FILE                    run
+#
+# A mistake in the file is reported with its line and key, with exit status 2.
+# If the device cannot be reached or refuses the login, "check" exits with 1; the
+# running agent logs the cause and keeps trying.
+#
+# The environment overrides the file: ROADMD_DEVICE_PASSWORD sets
+# device.password. Write a list in YAML, and it replaces the file's:
+#
+#   ROADMD_OPENFLOW_LISTEN='["tcp:127.0.0.1:6634"]'
+#
+# A path in this file is relative to its folder. The file may be up to 4 MiB.
+
+node:
+  # What controllers show as the switch's description. Default: device.tid.
+  name: ONS2
+  # 16 hexadecimal digits, not all zero; required if OpenFlow is used. The mark on
+  # the agent's circuits is made from it, so give each agent its own and keep it:
+  # after a change, the circuits made before count as somebody else's.
+  datapath_id: "0000000000000002"
+
+device:
+  # The host and port of the TL1 server. Required.
+  address: 127.0.0.1:3083
+  # telnet, or tcp for a raw socket. Neither encrypts the password.
+  transport: telnet
+  # The vendor's TL1: a built-in name, or the path of a dialect file. Required.
+  dialect: cisco-ons15454
+  # The target identifier. Default: none, meaning the node at that address.
+  tid: ONS2
+  # An account that may make and remove cross-connects. Required.
+  username: PROV1
+  # Required, here or in password_file or the environment. Keep the quotes: YAML
+  # gives a meaning to # ! & * and other characters.
+  password: "example#1"
+  # Instead of password: a file of up to 4 KiB that holds it on one line.
+  # password_file: password.txt
+
+  # Each time has a unit (500ms, 30s, 5m) and is at least 10ms.
+  #
+  # How often all alarms are read. An alarm that the device announces acts at once.
+  alarm_poll: 1s
+  # How long the device may take to answer a command.
+  command_timeout: 30s
+  # How often all circuits are read, to find changes that were not announced.
+  reconcile: 1m
+
+# The channels of each line, numbered from 1. Required. Either a plan that the
+# dialect names (cisco-32, cisco-40), or an even grid of up to 999 channels, in
+# which a negative spacing counts downwards in frequency:
+# channels: {first: 191.35THz, spacing: 50GHz, count: 96}
+channels: cisco-32
+
+# The physical ports that the agent may use. Required.
+ports:
+  # A line port faces another ROADM and carries every channel.
+  - number: 1 # 1 to 64. Channel c of line p is OpenFlow port p x 1000 + c.
+    name: west # Unique. Default: "port" and the number.
+    type: line
+    rx: LINE-1-1-2-RX # The AID where light enters the ROADM. Required.
+    tx: LINE-1-1-2-TX # The AID where it leaves. Required.
+  - {number: 2, name: east, type: line, rx: LINE-1-17-2-RX, tx: LINE-1-17-2-TX}
+
+  # An add-drop port faces a client and carries one channel.
+  - number: 101 # 1 to 999, and no other port's. Also its OpenFlow port.
+    name: client-a
+    type: add-drop
+    rx: CHAN-1-14-28-RX
+    tx: CHAN-1-13-28-TX
+    # The one channel that it passes, in nm or like 192.6THz. Default: colorless.
+    wavelength: 1556.55
+    # The line ports that it can be joined to. Default: directionless.
+    reaches: [2]
+
+# See openflow.md. Both lists are empty by default. OpenFlow over TCP has no
+# login: whoever can connect can remove the agent's circuits.
+openflow:
+  # The agent dials each of these once it has read the device, and redials.
+  controllers:
+    - address: tcp:127.0.0.1:6653
+      # How the ROADM is shown. mapping: each channel of each line is a port.
+      profile: mapping
+  # It accepts connections here, as ovs-ofctl needs. The host is required
+  # (0.0.0.0 is every interface); port 0 picks a free one, which is logged.
+  listen:
+    - address: tcp:127.0.0.1:6634
+      profile: mapping
+
+# The log goes to standard error.
+log:
+  level: info # debug, info, warn or error
+  format: text # text or json
