@@ -84,8 +84,12 @@ func (p Plan) Parse(text string) (int, error) {
 		return 0, errors.New("the plan has no channels")
 	}
 	nearest := slices.MinFunc(p.centres, func(a, b Frequency) int { return int((a - f).abs() - (b - f).abs()) })
-	hint := nearest.Nanometres()
-	if strings.HasSuffix(strings.ToLower(text), "hz") {
+	hint, typed := nearest.Nanometres(), strings.ToLower(strings.TrimSpace(text))
+	if strings.TrimRight(typed, " nm") == hint {
+		// Off the ITU grid, two decimals come no closer to a centre than this.
+		return p.numbers[nearest], nil
+	}
+	if strings.HasSuffix(typed, "hz") {
 		hint = nearest.String()
 	}
 	return 0, fmt.Errorf("wavelength %s is not in plan %s; nearest is %s", text, p.name, hint)
@@ -109,6 +113,9 @@ func (s *PlanSpec) UnmarshalText(text []byte) error {
 // Resolve returns the plan that s describes. It asks named for a named one.
 func (s PlanSpec) Resolve(named func(name string) (Plan, error)) (Plan, error) {
 	if s.Name != "" {
+		if s != (PlanSpec{Name: s.Name}) {
+			return Plan{}, fmt.Errorf("give the plan name %s or a grid, not both", s.Name)
+		}
 		return named(s.Name)
 	}
 	if s.First == 0 || s.Spacing == 0 {

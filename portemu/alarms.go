@@ -59,8 +59,8 @@ func (s *Alarms) EndPoll(listed []dialect.Alarm, complete bool) (news []dialect.
 		}
 		keep[k] = true
 	}
-	for k, a := range s.standing {
-		if complete && !keep[k] && !s.reported[k] {
+	for _, a := range s.List() {
+		if k := keyOf(a); complete && !keep[k] && !s.reported[k] {
 			delete(s.standing, k)
 			a.Cleared = true
 			news = append(news, a)

@@ -78,7 +78,7 @@ func prepare(cmd *cobra.Command, started *bool) {
 			*started = true
 			return run(c, args)
 		}
-	} else if cmd.HasParent() {
+	} else if cmd.Run == nil && (cmd.HasParent() || cmd.Args != nil) {
 		// Left alone, cobra answers a mistyped subcommand with help and status 0.
 		cmd.RunE = func(c *cobra.Command, args []string) error {
 			if len(args) > 0 {

@@ -5,6 +5,7 @@ package textfile
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -41,6 +42,10 @@ func Decode(data []byte) ([]byte, error) {
 		var err error
 		if data, err = unicode.UTF16(order, unicode.UseBOM).NewDecoder().Bytes(data); err != nil {
 			return nil, fmt.Errorf("reading UTF-16: %w", err)
+		}
+		// The decoder puts this character in place of whatever it cannot read.
+		if bytes.Contains(data, []byte("\uFFFD")) {
+			return nil, errors.New("the UTF-16 text is damaged or cut short; save the file as UTF-8")
 		}
 	}
 	data = bytes.TrimPrefix(data, []byte("\uFEFF"))

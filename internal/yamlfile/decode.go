@@ -18,6 +18,9 @@ import (
 // maxDepth stops an alias that contains itself.
 const maxDepth = 32
 
+// maxKey bounds a key, which is remembered again for every value under it.
+const maxKey = 128
+
 // A decoder fills values from the nodes of one source.
 type decoder struct {
 	*File
@@ -107,6 +110,9 @@ func (d decoder) mapping(n *yaml.Node, key string, v reflect.Value, depth int) e
 		k, val := pair[0], pair[1]
 		if k.Tag == "!!merge" {
 			continue
+		}
+		if k.Kind != yaml.ScalarNode || len(k.Value) > maxKey {
+			return d.fail(k, key, fmt.Errorf("a key must be plain text of at most %d bytes; put a value that starts with { in quotes", maxKey))
 		}
 		name := k.Value
 		if v.Kind() == reflect.Struct {

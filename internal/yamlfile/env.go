@@ -55,6 +55,7 @@ func (f *File) setFromEnv(variable, value, key string, field reflect.Value) erro
 		}
 	}
 	field.SetZero()
+	maps.DeleteFunc(f.places, func(k, _ string) bool { return strings.HasPrefix(k, key+".") || strings.HasPrefix(k, key+"[") })
 	return decoder{f, func(*yaml.Node) string { return variable }}.value(node, key, field)
 }
 

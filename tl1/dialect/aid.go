@@ -61,6 +61,9 @@ func (f aidForm) read(aid, direction string) (portAID, error) {
 		return portAID{aid, aidTemplate{before: strings.ToUpper(text)}}, nil
 	case len(open) == 1 && open[0] == "{nm}":
 		before, after, _ := strings.Cut(text, open[0])
+		if endsInNumber.MatchString(before) || startsInNumber.MatchString(after) {
+			return portAID{}, fmt.Errorf("channel form %q runs {nm} into another number, so it could not be read back", f.Channel)
+		}
 		return portAID{aid, aidTemplate{strings.ToUpper(before), open[0], strings.ToUpper(after)}}, nil
 	default:
 		return portAID{}, fmt.Errorf("channel form %q may use {aid}, {direction}, the pattern's named groups, and {nm} once", f.Channel)
@@ -70,33 +73,52 @@ func (f aidForm) read(aid, direction string) (portAID, error) {
 // A place is what an AID from the device refers to.
 type place struct {
 	port *port
-	// slice is set if the AID spells a wavelength.
+	// name is the form that the AID has: one of the port's own or channel forms.
+	name aidTemplate
+	// slice is set if the AID spells a wavelength that can be read.
 	slice optical.Slice
 }
 
-var number = regexp.MustCompile(`\d+(\.\d+)?`)
+func (p place) isChannel() bool { return p.name.variable != "" }
+
+// is reports whether the AID names that direction of its port.
+func (p place) is(aid portAID) bool {
+	return p.name == aid.channel || p.name == aidTemplate{before: aid.own}
+}
+
+var (
+	number         = regexp.MustCompile(`\d+(\.\d+)?`)
+	endsInNumber   = regexp.MustCompile(`\d\.?$`)
+	startsInNumber = regexp.MustCompile(`^\d`)
+)
 
 // locate finds the configured port that aid belongs to. It blanks each number
 // in turn to look for a channel form, so it also knows wavelengths that are off
 // the plan, and its cost does not grow with the node.
 func (d *Device) locate(aid string) (place, bool) {
 	aid = strings.ToUpper(aid)
-	if p, ok := d.byAID[aidTemplate{before: aid}]; ok {
-		return place{port: p}, true
+	name := aidTemplate{before: aid}
+	if p, ok := d.byAID[name]; ok {
+		return place{port: p, name: name}, true
 	}
 	for _, at := range number.FindAllStringIndex(aid, maxAIDNumbers) {
-		p, ok := d.byAID[aidTemplate{aid[:at[0]], "{nm}", aid[at[1]:]}]
-		if !ok {
-			continue
+		name = aidTemplate{aid[:at[0]], "{nm}", aid[at[1]:]}
+		if p, ok := d.byAID[name]; ok {
+			return place{p, name, d.sliceAt(aid[at[0]:at[1]])}, true
 		}
-		centre, err := optical.ParseFrequency(aid[at[0]:at[1]])
-		if err != nil {
-			// The port is known and the wavelength is not, so it could be any.
-			return place{port: p}, true
-		}
-		return place{p, optical.Slice{Centre: centre, Width: d.plan.Width()}}, true
 	}
 	return place{}, false
+}
+
+// sliceAt returns the zero Slice for a number that is no wavelength.
+func (d *Device) sliceAt(nm string) optical.Slice {
+	if c, err := d.plan.Parse(nm); err == nil {
+		return d.plan.Channel(c)
+	}
+	if centre, err := optical.ParseFrequency(nm); err == nil {
+		return optical.Slice{Centre: centre, Width: d.plan.Width()}
+	}
+	return optical.Slice{}
 }
 
 const maxAIDNumbers = 16

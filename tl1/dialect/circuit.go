@@ -54,19 +54,22 @@ func (d *Device) resolve(c *Circuit, twoWay bool) {
 	from, allFrom := d.locateAll(c.From)
 	to, allTo := d.locateAll(c.To)
 	slice, agreed := d.commonSlice(slices.Concat(from, to))
+	// A one-way row that starts at a TX or ends at an RX could run either way.
+	backwards := !twoWay && (slices.ContainsFunc(from, func(at place) bool { return !at.is(at.port.rx) }) ||
+		slices.ContainsFunc(to, func(at place) bool { return !at.is(at.port.tx) }))
 
 	for i, places := range [][]place{from, to} {
 		for _, at := range places {
 			h := Hold{Port: at.port.Number, Out: i == 1, Slice: cmp.Or(at.slice, slice)}
 			c.hold(h)
-			if twoWay {
+			if twoWay || backwards {
 				h.Out = !h.Out
 				c.hold(h)
 			}
 		}
 	}
 
-	if !allFrom || !allTo || !agreed || len(from) != len(to) {
+	if !allFrom || !allTo || !agreed || backwards || len(from) != len(to) || from[0].port == to[0].port {
 		return
 	}
 	// Two sources and two destinations are one circuit if they mirror each other.
@@ -97,11 +100,14 @@ func (d *Device) locateAll(aids string) (places []place, all bool) {
 	return places, all
 }
 
-// commonSlice returns the one slice that the places name. If they name none or
-// disagree, the light could be anywhere in the band.
+// commonSlice returns the one slice that the places name. If they name none,
+// disagree or cannot be read, the light could be anywhere in the band.
 func (d *Device) commonSlice(places []place) (s optical.Slice, agreed bool) {
 	for _, at := range places {
 		named := at.slice
+		if named == (optical.Slice{}) && at.isChannel() {
+			return optical.WholeBand(), false
+		}
 		if named == (optical.Slice{}) && at.port.Wavelength != 0 {
 			named = optical.Slice{Centre: at.port.Wavelength, Width: d.plan.Width()}
 		}

@@ -97,6 +97,9 @@ func (d *Dialect) compilePlans() error {
 		if err := entry.Proof.check(key); err != nil {
 			return err
 		}
+		if _, ok := d.plans[strings.ToLower(name)]; ok {
+			return yamlfile.Errorf(key, "given twice; plan names match in any letter case")
+		}
 		var centres []optical.Frequency
 		for i, spec := range entry.Runs {
 			run, err := spec.Resolve(func(string) (optical.Plan, error) {
@@ -105,7 +108,10 @@ func (d *Dialect) compilePlans() error {
 			if err != nil {
 				return yamlfile.Errorf(fmt.Sprintf("%s.runs[%d]", key, i), "%w", err)
 			}
-			for c := 1; c <= run.Len() && len(centres) <= optical.MaxChannels; c++ {
+			if len(centres)+run.Len() > optical.MaxChannels {
+				return yamlfile.Errorf(key+".runs", "more than %d channels", optical.MaxChannels)
+			}
+			for c := 1; c <= run.Len(); c++ {
 				centres = append(centres, run.Channel(c).Centre)
 			}
 		}

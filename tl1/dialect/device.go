@@ -3,6 +3,7 @@ package dialect
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"strings"
 
 	"github.com/roadmd/roadmd/optical"
@@ -60,14 +61,19 @@ func (d *Device) AddPort(config Port) (err error) {
 	if p.tx, err = form.read(p.TX, "TX"); err != nil {
 		return fmt.Errorf("tx: %w", err)
 	}
+	names := map[aidTemplate]*port{}
 	for _, aid := range []portAID{p.rx, p.tx} {
 		for _, name := range []aidTemplate{{before: aid.own}, aid.channel} {
-			if other, ok := d.byAID[name]; ok && other != p {
+			if other, ok := d.byAID[name]; ok {
 				return fmt.Errorf("%s already belongs to port %d", aid.own, other.Number)
 			}
-			d.byAID[name] = p
+			names[name] = p
 		}
 	}
+	if d.byNumber[p.Number] != nil {
+		return fmt.Errorf("there already is a port %d", p.Number)
+	}
+	maps.Copy(d.byAID, names)
 	d.byNumber[p.Number] = p
 	return nil
 }

@@ -37,7 +37,7 @@ type Change struct{ Username, CTAG string }
 // Alarms reads the answer to ListAlarms. It also returns the rows that do not
 // fit the dialect.
 func (d *Device) Alarms(m tl1.Message) (alarms []Alarm, unread []string) {
-	return d.readAlarms(d.dialect.operations[opListAlarms].row, m.Rows)
+	return d.readAlarms(d.dialect.operations[opListAlarms].row, m.Rows, "aid", "condition")
 }
 
 // Event reads an autonomous message.
@@ -47,7 +47,8 @@ func (d *Device) Event(m tl1.Message) (e Event) {
 		return rule.row, ok && strings.HasPrefix(m.Verb+" ", rule.verb+" ")
 	}
 	if layout, ok := is(eventAlarm); ok {
-		e.Alarms, e.Unread = d.readAlarms(layout, m.Rows)
+		// Only its severity tells a raise from a clear.
+		e.Alarms, e.Unread = d.readAlarms(layout, m.Rows, "aid", "condition", "severity")
 	}
 	if layout, ok := is(eventChange); ok {
 		for _, row := range m.Rows {
@@ -63,9 +64,9 @@ func (d *Device) Event(m tl1.Message) (e Event) {
 	return e
 }
 
-func (d *Device) readAlarms(l layout, rows []string) (alarms []Alarm, unread []string) {
+func (d *Device) readAlarms(l layout, rows []string, needed ...string) (alarms []Alarm, unread []string) {
 	for _, row := range rows {
-		v, ok := l.read(row, "aid", "condition")
+		v, ok := l.read(row, needed...)
 		if !ok {
 			unread = append(unread, row)
 			continue
@@ -87,7 +88,8 @@ func (d *Device) readAlarms(l layout, rows []string) (alarms []Alarm, unread []s
 // condition name at several layers.
 func (d *Device) darkens(at place, condition string) optical.Slice {
 	kind, dark := at.port.kind(), optical.WholeBand()
-	if at.port.Line && at.slice != (optical.Slice{}) {
+	if at.port.Line && at.isChannel() {
+		// If its wavelength cannot be read, one channel must not take down the line.
 		kind, dark = atChannel, at.slice
 	}
 	if slices.ContainsFunc(d.dialect.file.Alarms.Down, func(r alarmRule) bool {

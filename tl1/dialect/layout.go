@@ -10,7 +10,7 @@ import (
 )
 
 // A layout says where values stand in a row. It is written as a row itself:
-// "{from},{to}:_,{direction}:CKTID={label}". A keyword is found in any block.
+// "{from},{to}:_,{direction}:NAME={label}". A keyword is found in any block.
 // Fields that the layout leaves out, or writes as _, may hold anything.
 type layout []slot
 

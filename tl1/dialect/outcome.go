@@ -45,5 +45,9 @@ func (d *Dialect) Outcome(m tl1.Message) Outcome {
 			return rule.Means
 		}
 	}
+	// "Repeat later" is part of TL1 itself, so no dialect has to list it.
+	if m.ErrorCode == "RL" {
+		return Busy
+	}
 	return Refused
 }

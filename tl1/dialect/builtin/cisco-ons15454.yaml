@@ -14,6 +14,7 @@ plans:
   cisco-32:
     width: 100GHz
     evidence: manual
+    note: The bands are the manual's; the order of the ports is inferred.
     runs:
       - {first: 195.9THz, spacing: -100GHz, count: 4}
       - {first: 195.4THz, spacing: -100GHz, count: 4}
@@ -30,15 +31,16 @@ plans:
     runs:
       - {first: 195.9THz, spacing: -100GHz, count: 40}
 
-# The shelf number is left out on a node with one shelf.
+# The shelf number is left out on a node with one shelf. A leading zero is
+# refused: an AID must be spelled as the node will print it.
 aids:
   line:
     example: LINE-1-17-2-{direction}
-    pattern: 'LINE-(?P<place>(\d+-)?\d+-\d+)-{direction}'
+    pattern: 'LINE-(?P<place>([1-9]\d*-){1,2}[1-9]\d*)-{direction}'
     channel: LINEWL-{place}-{direction}-{nm}
   add-drop:
     example: CHAN-1-14-28-{direction}
-    pattern: 'P?CHAN-(\d+-)?\d+-\d+(-{direction})?'
+    pattern: 'P?CHAN(-[1-9]\d*){2,3}(-{direction})?'
 
 operations:
   login:
