@@ -53,7 +53,7 @@ func (d decoder) value(n *yaml.Node, key string, v reflect.Value) error {
 		}
 		v = v.Elem()
 	}
-	text, isText := v.Addr().Interface().(encoding.TextUnmarshaler)
+	text, isText := reflect.TypeAssert[encoding.TextUnmarshaler](v.Addr())
 	var err error
 	switch {
 	case isText && n.Kind == yaml.ScalarNode:

@@ -28,7 +28,7 @@ func (f *File) applyEnv(env *viper.Viper, parent string, v reflect.Value) error 
 	known := fields(v)
 	for _, name := range slices.Sorted(maps.Keys(known)) {
 		key, field := join(parent, name), known[name]
-		_, isText := field.Addr().Interface().(encoding.TextUnmarshaler)
+		_, isText := reflect.TypeAssert[encoding.TextUnmarshaler](field.Addr())
 		section := field.Kind() == reflect.Struct
 		// A section is set key by key, so that a stray ROADMD_NODE is harmless.
 		if (!section || isText) && env.IsSet(key) {

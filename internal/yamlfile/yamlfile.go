@@ -89,7 +89,12 @@ func explainSyntax(err error, text []byte) error {
 	for line := range strings.Lines(string(text)) {
 		n++
 		indent := line[:len(line)-len(strings.TrimLeft(line, " \t\u00a0"))]
-		if strings.ContainsAny(indent, "\t\u00a0") && strings.TrimSpace(line) != "" {
+		switch {
+		case strings.HasPrefix(line, "```"):
+			return fmt.Errorf("line %d is a Markdown code fence; remove it", n)
+		case strings.Contains(line, ":\u00a0"):
+			return fmt.Errorf("line %d has a no-break space after a colon; YAML needs a plain space", n)
+		case strings.ContainsAny(indent, "\t\u00a0") && strings.TrimSpace(line) != "":
 			return fmt.Errorf("line %d is indented with a tab or a no-break space; YAML needs plain spaces", n)
 		}
 	}

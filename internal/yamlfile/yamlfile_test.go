@@ -77,6 +77,8 @@ func TestMistakes(t *testing.T) {
 		"# nothing":                      "f: the file is empty",
 		"km: 1\n---\nkm: 2":              "f: line 2: a second YAML document",
 		"device:\n\tpassword: hush":      "f: line 2 is indented with a tab",
+		"```yaml\nkm: 1":                 "f: line 1 is a Markdown code fence",
+		"km:\u00a01\nsecure: no":         "f: line 1 has a no-break space",
 		"km: [":                          "f: not valid YAML",
 		"device:\n  pasword: hush":       `f:2: device: unknown key "pasword"; did you mean "password"?`,
 		"device: {colour: red}":          `f:1: device: unknown key "colour"; the keys here are alarm_poll, password`,
