@@ -60,16 +60,25 @@ func (l lightpathCLI) addCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			var lp lightpath
-			if err := json.Unmarshal(body, &lp); err != nil {
-				return fmt.Errorf("the answer is not a lightpath: %w", err)
-			}
-			return l.format.Print(cmd.OutOrStdout(), body, func(w io.Writer) { printLightpaths(w, lp) })
+			return l.printAdded(cmd, body)
 		},
 	}
 	cmd.Flags().Uint32Var(&fromPort, "from-port", 0, "add/drop port at FROM (default: the first that fits)")
 	cmd.Flags().Uint32Var(&toPort, "to-port", 0, "add/drop port at TO (default: the first that fits)")
 	return cmd
+}
+
+func (l lightpathCLI) printAdded(cmd *cobra.Command, body json.RawMessage) error {
+	var lp lightpath
+	if err := json.Unmarshal(body, &lp); err != nil || lp.ID == "" {
+		return errors.New("the answer is not a lightpath; check --controller")
+	}
+	err := l.format.Print(cmd.OutOrStdout(), body, func(w io.Writer) { printLightpaths(w, lp) })
+	if err == nil && lp.State != "up" {
+		// A cut can come between the last barrier and the answer.
+		return fmt.Errorf("lightpath %s was lit, but is now %s", lp.ID, lp.State)
+	}
+	return err
 }
 
 func (l lightpathCLI) list(cmd *cobra.Command, _ []string) error {

@@ -139,6 +139,7 @@ func TestMistakes(t *testing.T) {
 		{"n.csv", strings.Repeat("A,B,1\n", 65), "n.csv:65: A would need line port 65"},
 		{"n.csv", strings.Repeat("\n", MaxSize+1), "larger than the limit"},
 		{"n.yaml", "links: [{a: A, b: B, km: 1}]", `"version: 1"`},
+		{"n.yaml", "version: 1\nlinks: [{a: A, b: B, km: NaN}]", "links[0]"},
 		{"n.yaml", two, `n.yaml:2: links[0]: node "A" is not listed`},
 		{"n.yaml", two + "- {name: b}", "n.yaml:5: nodes[1]: there is already"},
 		{"n.yaml", two + "- {name: A, datapath_id: 1}", "B and A both have datapath id"},

@@ -3,6 +3,7 @@
 package api
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -77,7 +78,11 @@ func (l lightpaths) get(w http.ResponseWriter, r *http.Request) {
 }
 
 func (l lightpaths) create(w http.ResponseWriter, r *http.Request) {
-	request, err := decodeRequest(http.MaxBytesReader(w, r.Body, maxBody))
+	var request lightpath.Request
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxBody))
+	if err == nil {
+		request, err = decodeRequest(body)
+	}
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 		refuse(w, http.StatusRequestEntityTooLarge, lightpath.Invalid, fmt.Sprintf("the body is larger than the limit of %d bytes", maxBody))
 		return
@@ -103,8 +108,9 @@ func (l lightpaths) delete(w http.ResponseWriter, r *http.Request) {
 	w.WriteHeader(http.StatusNoContent)
 }
 
-func decodeRequest(body io.Reader) (request lightpath.Request, err error) {
-	dec := json.NewDecoder(body)
+func decodeRequest(body []byte) (request lightpath.Request, err error) {
+	// Windows editors start a file with a byte-order mark (RFC 8259, 8.1).
+	dec := json.NewDecoder(bytes.NewReader(bytes.TrimPrefix(body, []byte("\uFEFF"))))
 	dec.DisallowUnknownFields()
 	err = dec.Decode(&request)
 	switch wrong, isType := errors.AsType[*json.UnmarshalTypeError](err); {

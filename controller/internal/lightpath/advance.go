@@ -143,7 +143,9 @@ func (s *Service) program(lp *lightpath) {
 }
 
 func (s *Service) startMaking(lp *lightpath, x *crossConnect) {
-	connect := func(agent *southbound.Switch) error { return agent.Connect(x.cookie, local(x.hop.In), local(x.hop.Out)) }
+	connect := func(agent *southbound.Switch) error {
+		return agent.Connect(x.cookie, local(x.hop.In), local(x.hop.Out))
+	}
 	s.start(x, connect, func(err error) {
 		if x.lit = err == nil; !x.lit {
 			x.refused = s.failure(lp, x, "make", err)
@@ -171,10 +173,17 @@ func (s *Service) start(x *crossConnect, change func(*southbound.Switch) error, 
 		return
 	}
 	x.busy, x.lit = true, false
+	seenOn := x.seenOn
 	s.work.Go(func() {
-		err := change(agent)
+		var err error
+		if seenOn != nil && seenOn != agent {
+			err = agent.Reclaim(x.cookie, local(x.hop.In), local(x.hop.Out))
+		}
+		if err == nil {
+			seenOn, err = agent, change(agent)
+		}
 		s.update(func() {
-			x.busy = false
+			x.busy, x.seenOn = false, seenOn
 			done(err)
 			s.readNode(x.hop.Node())
 		})

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/roadmd/roadmd/controller/internal/southbound"
 	"github.com/roadmd/roadmd/internal/pce"
 )
 
@@ -38,9 +39,23 @@ type crossConnect struct {
 	lit    bool
 	busy   bool // a change is under way
 
+	// seenOn is the last connection that listed its flows or was sent them, or
+	// nil if they are known to be gone. On a later one they may need reclaiming.
+	seenOn *southbound.Switch
+
 	// The last failure to make it, and to remove it. Each holds that change
 	// back until the next retry.
 	refused, stuck *Error
+}
+
+// read takes in the table that agent lists.
+func (x *crossConnect) read(agent *southbound.Switch, table southbound.Table) {
+	x.lit = table.Joins(x.cookie, local(x.hop.In), local(x.hop.Out))
+	if x.lit {
+		x.seenOn = agent
+	} else if x.seenOn == agent && !table.Has(x.cookie) {
+		x.seenOn = nil
+	}
 }
 
 // wanted returns the hops that lp should have.

@@ -116,7 +116,7 @@ func (s *Service) readNode(i int) {
 			}
 			ours[x.cookie] = true
 			if !x.busy {
-				x.lit = table.Joins(x.cookie, local(x.hop.In), local(x.hop.Out))
+				x.read(agent, table)
 			}
 		}
 	}

@@ -56,8 +56,20 @@ func (s *Service) status(lp *lightpath) Status {
 		st.Reason, st.Detail = lp.fault.Reason, fmt.Sprintf("%v; no backup: %v", lp.fault, lp.noBackup)
 	} else if left := s.leftover(lp); st.State == Releasing && left != nil {
 		st.Reason, st.Detail = left.Reason, left.Detail
+	} else if away := s.unwatched(lp); st.State == Up && away != nil {
+		st.Reason, st.Detail = away.Reason, "as last known: "+away.Detail
 	}
 	return st
+}
+
+// unwatched names a node of lp that could not tell us of a failure.
+func (s *Service) unwatched(lp *lightpath) *Error {
+	for _, h := range lp.path.Hops {
+		if s.nodes[h.Node()].agent == nil {
+			return s.away(h.Node())
+		}
+	}
+	return nil
 }
 
 // leftover says why a cross-connect of a lightpath in release is still there,

@@ -25,6 +25,16 @@ func (t Table) Joins(cookie uint64, a, b Point) bool {
 	return t[Flow{cookie, a, b}] && t[Flow{cookie, b, a}]
 }
 
+// Has reports whether any flow has this cookie.
+func (t Table) Has(cookie uint64) bool {
+	for f := range t {
+		if f.Cookie == cookie {
+			return true
+		}
+	}
+	return false
+}
+
 // Table returns the agent's flows, ours and other people's. While Connect is
 // under way its flows are listed, although not yet confirmed.
 func (s *Switch) Table() Table {
@@ -49,7 +59,31 @@ func (s *Switch) Connect(cookie uint64, a, b Point) error {
 		// The cause may be a flow that we have not seen yet.
 		_ = s.readTable()
 	}
+	table = s.Table()
+	if err == nil && slices.ContainsFunc(missing, func(f Flow) bool { return !table[f] }) {
+		// As a success, this would have it made again and again without pause.
+		return errors.New("the flow was removed as soon as it was made")
+	}
 	return err
+}
+
+// Reclaim gives their cookie back to the flows between a and b. An agent that
+// has restarted without its records lists what it finds on the device under
+// cookie 0, and lets an add restate such a flow without touching the light. It
+// refuses that add if the flow is another controller's, which is then left alone.
+func (s *Switch) Reclaim(cookie uint64, a, b Point) error {
+	for _, f := range []Flow{{cookie, a, b}, {cookie, b, a}} {
+		if !s.Table()[Flow{0, f.In, f.Out}] {
+			continue
+		}
+		if err := s.change([]Flow{f}, true); err != nil && !errors.Is(err, openflow.ErrOverlap) {
+			return err
+		}
+		if err := s.readTable(); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Remove deletes the flows that have this cookie, and returns once the device
@@ -59,14 +93,14 @@ func (s *Switch) Remove(cookie uint64) error {
 	if err := s.change(s.flowsWith(cookie), false); err != nil {
 		return err
 	}
-	if len(s.flowsWith(cookie)) == 0 {
+	if !s.Table().Has(cookie) {
 		return nil
 	}
 	// No FLOW_REMOVED came, and a delete that matches nothing draws no error.
 	if err := s.readTable(); err != nil {
 		return err
 	}
-	if len(s.flowsWith(cookie)) > 0 {
+	if s.Table().Has(cookie) {
 		return errors.New("the agent accepted the delete but still lists the flow")
 	}
 	return nil
@@ -121,6 +155,8 @@ func (s *Switch) change(flows []Flow, add bool) error {
 
 func (s *Switch) flowRemoved(m *openflow.FlowRemoved) {
 	in := s.profile.flow(m.Cookie, m.Match, nil).In
+	// A reading under way may list the flow although the copy does not yet.
+	s.touched[Flow{Cookie: m.Cookie, In: in}] = true
 	for f := range s.table {
 		if f.Cookie == m.Cookie && f.In == in {
 			delete(s.table, f)
@@ -155,6 +191,7 @@ func (s *Switch) readTable() error {
 
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	maps.DeleteFunc(table, func(f Flow, _ bool) bool { return s.touched[Flow{Cookie: f.Cookie, In: f.In}] })
 	for f := range s.touched {
 		if delete(table, f); s.table[f] {
 			table[f] = true
