@@ -18,6 +18,12 @@ const (
 	passwordLine = "password: " + configSecret
 )
 
+const portLines = `  - {number: 1, name: west, type: line, rx: LINE-1-1-2-RX, tx: LINE-1-1-2-TX}
+  - {number: 2, name: east, type: line, rx: LINE-1-17-2-RX, tx: LINE-1-17-2-TX}
+  - {number: 101, name: client-a, type: add-drop, rx: CHAN-1-14-28-RX, tx: CHAN-1-13-28-TX,
+     wavelength: 1556.55, reaches: [2]}
+`
+
 const validConfig = `node: {name: ONS2, datapath_id: "0000000000000002"}
 device:
   address: 127.0.0.1:3083
@@ -27,11 +33,7 @@ device:
   ` + passwordLine + `
 channels: cisco-32
 ports:
-  - {number: 1, name: west, type: line, rx: LINE-1-1-2-RX, tx: LINE-1-1-2-TX}
-  - {number: 2, name: east, type: line, rx: LINE-1-17-2-RX, tx: LINE-1-17-2-TX}
-  - {number: 101, name: client-a, type: add-drop, rx: CHAN-1-14-28-RX, tx: CHAN-1-13-28-TX,
-     wavelength: 1556.55, reaches: [2]}
-openflow:
+` + portLines + `openflow:
   controllers: ["tcp:127.0.0.1:6653"]
   listen: [{address: "tcp:127.0.0.1:0", profile: mapping}]
 log: {level: info, format: text}
@@ -133,7 +135,7 @@ var configMistakes = []struct{ from, to, want string }{
 	{"cisco-32", "cisco-33", `:8: channels: no channel plan is named "cisco-33"; use cisco-32`},
 	{"cisco-32", "{first: 191.35THz, spacing: 50GHz, count: 1000}", `:8: channels: a plan has 1 to 999 channels`},
 
-	{validConfig[strings.Index(validConfig, "ports:"):], "", `roadmd.yaml: ports: missing`},
+	{portLines, "", `:9: ports: missing`},
 	{"type: line", "type: trunk", `:10: ports[0] (west): type is "trunk"; use line or add-drop`},
 	{"number: 1,", "number: 65,", `:10: ports[0] (west): number is 65; line ports have 1 to 64`},
 	{"number: 101", "number: 1000", `:12: ports[2] (client-a): number is 1000; add-drop ports have 1 to 999`},
