@@ -50,7 +50,7 @@ func (c Command) wire(ctag string) []byte {
 	return []byte(strings.Replace(*c.text, ctagMark, ctag, 1) + "\r\n")
 }
 
-// verb returns the command code, such as ENT-OCHNC.
+// verb returns the command code, such as RTRV-HDR.
 func (c Command) verb() string {
 	verb, _, _ := strings.Cut(c.String(), ":")
 	return verb

@@ -39,7 +39,7 @@ var (
 )
 
 // ParseTemplate parses one command of at most 4096 bytes, such as
-// "ENT-X:{tid}:{from},{to}:{ctag}::1WAY:CKTID={label};". It must hold {ctag} once
+// "ENT-X:{tid}:{from},{to}:{ctag}:::NAME={label};". It must hold {ctag} once
 // and end with its only ';'.
 func ParseTemplate(text string) (*Template, error) {
 	text = strings.TrimSpace(text)

@@ -10,9 +10,6 @@ import (
 
 var vendorWord = regexp.MustCompile(`(?i:cisco|ochnc|linewl|cktid|15454|cmdmde|opwr|mstp)|\b(ONS|NCS|P?CHAN-|LOS-P|[12]WAY)`)
 
-// The comments of these files, and nothing else in them, may quote a command.
-var quotesCommands = map[string]bool{"tl1/command.go": true, "tl1/template.go": true}
-
 func TestTheAgentKnowsNoVendor(t *testing.T) {
 	tree := os.DirFS("../..")
 	for _, root := range []string{"agent", "cmd/roadmd", "optical", "portemu", "tl1"} {
@@ -22,8 +19,7 @@ func TestTheAgentKnowsNoVendor(t *testing.T) {
 			}
 			text, err := fs.ReadFile(tree, path)
 			for i, line := range strings.Split(string(text), "\n") {
-				excused := quotesCommands[path] && strings.HasPrefix(line, "//")
-				if word := vendorWord.FindString(line); word != "" && !excused {
+				if word := vendorWord.FindString(line); word != "" {
 					t.Errorf("%s:%d: %s belongs in a dialect file", path, i+1, word)
 				}
 			}
