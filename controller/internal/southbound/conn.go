@@ -68,6 +68,9 @@ func (s *Switch) send(xid uint32, m openflow.Message) {
 	if err == nil {
 		s.sending.Lock()
 		defer s.sending.Unlock()
+		if s.Err() != nil {
+			return // The socket closes a moment later, and nobody would hear the answer.
+		}
 		s.trace(true, m)
 		_, err = s.conn.Write(frame)
 	}
