@@ -34,6 +34,10 @@ type Change struct {
 
 	// Lock takes spectrum that carries nothing out of service; Unlock undoes it.
 	Lock, Unlock []Lock
+
+	// OnCommit, if set, is called as the change enters the state, so that a face
+	// can change state of its own in the same step. The rules of a Watcher apply.
+	OnCommit func(*State)
 }
 
 // A Plan works out a change from the state as it is when its turn comes. It may
@@ -52,6 +56,7 @@ func (f *Fabric) change(ctx context.Context, who string, why Reason, plan Plan) 
 		return err
 	}
 	defer f.endTurn()
+	defer f.doubts.strikeOff(f.cfg.Username) // Or a burst would overflow the lists.
 	ctx = context.WithoutCancel(ctx)
 
 	if c, _ := f.health.get(); c.circuits != nil {
@@ -60,6 +65,11 @@ func (f *Fabric) change(ctx context.Context, who string, why Reason, plan Plan) 
 		}
 	}
 	j, err := f.prepare(who, plan)
+	if err == nil {
+		if err := j.checkRestated(ctx); err != nil {
+			return err
+		}
+	}
 	// The device checks what is sent to it. An answer from the table alone needs
 	// a table that nobody has cast doubt on.
 	if (err != nil || len(j.restate) > 0) && f.doubts.any(f.cfg.Username) {
@@ -108,7 +118,7 @@ func (f *Fabric) prepare(who string, plan Plan) (*job, error) {
 	if err != nil {
 		return nil, err
 	}
-	j := &job{Fabric: f, who: who, together: change.Together, lock: change.Lock, unlock: change.Unlock}
+	j := &job{Fabric: f, who: who, together: change.Together, lock: change.Lock, unlock: change.Unlock, onCommit: change.OnCommit}
 
 	leaving := map[*Circuit]bool{}
 	for _, x := range change.Remove {

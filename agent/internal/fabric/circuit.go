@@ -16,14 +16,19 @@ type Owner string
 // A Circuit is a cross-connect of the agent's own that the device has confirmed.
 type Circuit struct {
 	optical.CrossConnect
-	Owner   Owner
+	Owner Owner
+	// Created is when the device confirmed it. A change leaves it zero, unless the
+	// circuit is to keep the age of an earlier one.
 	Created time.Time
-	// Expires is when the fabric removes the circuit; zero is never.
-	Expires time.Time
+	// Lifetime is the age at which the fabric removes it; zero is never.
+	Lifetime time.Duration
 	// Note is the owner's record of it, such as a flow's cookie and priority. It
 	// is nil if the circuit was adopted by its mark alone.
 	Note []byte
 }
+
+// expiry returns when c's time is up, if it ever is.
+func (c *Circuit) expiry() (time.Time, bool) { return c.Created.Add(c.Lifetime), c.Lifetime != 0 }
 
 // markPrefix starts the label of each of this agent's circuits. Marks stay on
 // devices across upgrades, so their form must never change.

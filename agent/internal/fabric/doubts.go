@@ -42,9 +42,9 @@ func (d *doubts) expect(ctag string) {
 	d.expected = append(d.expected, ctag)
 }
 
-// any reports whether there is doubt. The caller holds the turn, so that every
-// command of ours has been answered.
-func (d *doubts) any(username string) bool {
+// strikeOff turns the announcements that are not of our own changes into doubt.
+// The caller holds the turn, so that every command of ours has been answered.
+func (d *doubts) strikeOff(username string) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	for _, c := range d.announced {
@@ -56,6 +56,13 @@ func (d *doubts) any(username string) bool {
 		}
 	}
 	d.announced = d.announced[:0]
+}
+
+// any reports whether there is doubt. The caller holds the turn.
+func (d *doubts) any(username string) bool {
+	d.strikeOff(username)
+	d.mu.Lock()
+	defer d.mu.Unlock()
 	return d.certain
 }
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"time"
 
 	"go.uber.org/zap"
 
@@ -20,6 +21,23 @@ type job struct {
 	add, restate []Circuit
 	together     bool
 	lock, unlock []Lock
+	onCommit     func(*State)
+}
+
+// checkRestated casts doubt on the table unless the device still has what the
+// job restates. A device need not announce that it has lost a circuit.
+func (j *job) checkRestated(ctx context.Context) error {
+	for _, c := range j.restate {
+		row, found, err := j.find(ctx, c.CrossConnect)
+		if err != nil {
+			return err
+		}
+		if !found || !j.couldBeOurs(row) {
+			j.doubt()
+			break
+		}
+	}
+	return nil
 }
 
 // runEach removes as many circuits as it can, and returns the first failure.
@@ -111,14 +129,20 @@ func (j *job) commit(gone []*Circuit, why Reason) {
 			s.remove(c, why)
 		}
 		for _, c := range slices.Concat(j.add, j.restate) {
+			if c.Created.IsZero() {
+				c.Created = time.Now()
+			}
 			s.add(c)
-			expiring = expiring || !c.Expires.IsZero()
+			expiring = expiring || c.Lifetime != 0
 		}
 		for _, l := range j.lock {
 			s.setLock(l, true)
 		}
 		for _, l := range j.unlock {
 			s.setLock(l, false)
+		}
+		if j.onCommit != nil {
+			j.onCommit(s)
 		}
 	})
 	if expiring {

@@ -73,8 +73,8 @@ func (f *Fabric) reconcileInDoubt(ctx context.Context) (time.Duration, error) {
 func (f *Fabric) nextExpiry() (next time.Time) {
 	f.View(func(s *State) {
 		for _, c := range s.own {
-			if !c.Expires.IsZero() && (next.IsZero() || c.Expires.Before(next)) {
-				next = c.Expires
+			if at, ok := c.expiry(); ok && (next.IsZero() || at.Before(next)) {
+				next = at
 			}
 		}
 	})
@@ -87,7 +87,7 @@ func (f *Fabric) expire(ctx context.Context) error {
 	}
 	err := f.change(ctx, "the agent, at a time-out", Expired, func(s *State) (change Change, _ error) {
 		for _, c := range s.Circuits() {
-			if !c.Expires.IsZero() && !time.Now().Before(c.Expires) {
+			if at, ok := c.expiry(); ok && !time.Now().Before(at) {
 				change.Remove = append(change.Remove, c.CrossConnect)
 			}
 		}

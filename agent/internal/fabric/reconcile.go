@@ -36,7 +36,7 @@ func (f *Fabric) isAbandoned(x optical.CrossConnect) bool {
 // came into being all the same. The caller holds the turn.
 func (f *Fabric) reconcile(ctx context.Context) error {
 	// Doubt that arises from here on may not be answered by this list.
-	f.doubts.any(f.cfg.Username)
+	f.doubts.strikeOff(f.cfg.Username)
 	f.doubts.set(false)
 	rows, err := f.list(ctx)
 	if err == nil {

@@ -154,7 +154,7 @@ func (c *conn) read(r io.Reader) error {
 		}
 		c.heard.Store(true)
 		if err := c.handle(frame); err != nil {
-			c.refuse(frame, err)
+			c.refuse(frame, errorCode(err), err)
 		}
 	}
 }
@@ -194,9 +194,8 @@ func (c *conn) send(xid uint32, m openflow.Message) {
 	c.out.put(frames)
 }
 
-// refuse answers a request with the error that err stands for.
-func (c *conn) refuse(request openflow.Frame, err error) {
-	code := errorCode(err)
+// refuse answers a request with code, and logs err as the reason.
+func (c *conn) refuse(request openflow.Frame, code openflow.ErrorCode, err error) {
 	c.send(request.XID(), openflow.NewError(code, request))
 
 	// Tools probe for extensions as a matter of course.

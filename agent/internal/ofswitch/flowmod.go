@@ -21,7 +21,7 @@ func (c *conn) flowMod(f openflow.Frame, m *openflow.FlowMod) error {
 	case m.Flags&openflow.FlagEmergency != 0:
 		return fmt.Errorf("%w: there is no emergency table", openflow.ErrTableFull)
 	case deleting:
-		return c.change(f, func(st *fabric.State) (fabric.Change, error) { return c.planDelete(st, m), nil }, nil)
+		return c.change(f, func(st *fabric.State) (fabric.Change, error) { return c.planDelete(st, m), nil }, errorCode)
 	case m.Flags&^knownFlags != 0:
 		return openflow.ErrBadFlags
 	case m.BufferID != openflow.NoBuffer:
@@ -30,12 +30,12 @@ func (c *conn) flowMod(f openflow.Frame, m *openflow.FlowMod) error {
 		if _, _, err := outputOf(m.Instructions); err != nil {
 			return err
 		}
-		return c.change(f, func(st *fabric.State) (fabric.Change, error) { return c.planModify(st, m) }, nil)
+		return c.change(f, func(st *fabric.State) (fabric.Change, error) { return c.planModify(st, m) }, errorCode)
 	}
 	if _, err := c.checkAdd(m); err != nil {
 		return err
 	}
-	return c.change(f, func(st *fabric.State) (fabric.Change, error) { return c.planAdd(st, m) }, nil)
+	return c.change(f, func(st *fabric.State) (fabric.Change, error) { return c.planAdd(st, m) }, errorCode)
 }
 
 func (c *conn) checkAdd(m *openflow.FlowMod) (optical.CrossConnect, error) {
@@ -53,9 +53,8 @@ func (c *conn) planAdd(st *fabric.State, m *openflow.FlowMod) (change fabric.Cha
 	if err != nil {
 		return change, err
 	}
-	circuit := fabric.Circuit{CrossConnect: x, Owner: fabric.Owner(c.profile.name()), Created: time.Now()}
-	if m.HardTimeout != 0 {
-		circuit.Expires = circuit.Created.Add(time.Duration(m.HardTimeout) * time.Second)
+	circuit := fabric.Circuit{
+		CrossConnect: x, Owner: fabric.Owner(c.profile.name()), Lifetime: time.Duration(m.HardTimeout) * time.Second,
 	}
 	circuit.Note, err = note(record{m.Cookie, m.Priority, m.HardTimeout, m.Flags}, rule{m.Match, m.Instructions})
 	change.Add = []fabric.Circuit{circuit}
@@ -77,7 +76,11 @@ func (c *conn) planAdd(st *fabric.State, m *openflow.FlowMod) (change fabric.Cha
 	return change, err
 }
 
-// planModify gives the picked flows new instructions, and keeps all else.
+// reservedCookie is no flow's cookie. In a 1.0 modify it keeps the old one.
+const reservedCookie = ^uint64(0)
+
+// planModify gives the picked flows new instructions and, in 1.0 (5.3.3), a new
+// cookie. It keeps all else.
 func (c *conn) planModify(st *fabric.State, m *openflow.FlowMod) (change fabric.Change, err error) {
 	s := selectorOf(m)
 	s.outPort, s.outGroup = openflow.PortAny, openflow.GroupAny // These only filter deletes.
@@ -89,6 +92,9 @@ func (c *conn) planModify(st *fabric.State, m *openflow.FlowMod) (change fabric.
 		circuit, r := *f.circuit, rule{f.match, m.Instructions}
 		if circuit.CrossConnect, err = c.profile.crossConnect(r); err != nil {
 			return change, err
+		}
+		if c.version == openflow.V10 && m.Cookie != reservedCookie {
+			f.Cookie = m.Cookie
 		}
 		if !f.adopted {
 			if circuit.Note, err = note(f.record, r); err != nil {

@@ -10,15 +10,22 @@ import (
 	"github.com/roadmd/roadmd/internal/openflow"
 )
 
+// typeError is the message type of ERROR in every version.
+const typeError = 1
+
 // handle acts on one request. It answers at once unless the request is a change
 // or a barrier. An error is the caller's to send.
 func (c *conn) handle(f openflow.Frame) error {
 	m, err := openflow.Parse(f)
-	switch m := m.(type) {
-	case *openflow.Hello:
+	if _, ok := m.(*openflow.Hello); ok {
 		return nil
-	case *openflow.Error:
-		c.log.Warn("the controller reports an error", zap.Error(m))
+	}
+	if f.Type() == typeError {
+		// Not even a broken one is answered, or two peers could go on for ever.
+		if reported, ok := m.(*openflow.Error); ok {
+			err = reported
+		}
+		c.log.Warn("the controller reports an error", zap.Error(err))
 		return nil
 	}
 	if f.Version() != c.version {
@@ -61,9 +68,8 @@ func (c *conn) handle(f openflow.Frame) error {
 	return nil
 }
 
-// change queues a change to the fabric. then, if set, is given the outcome and
-// returns the error to send; it runs before the next change or barrier.
-func (c *conn) change(request openflow.Frame, plan fabric.Plan, then func(error) error) error {
+// change queues a change to the fabric. If it fails, codeOf picks the error.
+func (c *conn) change(request openflow.Frame, plan fabric.Plan, codeOf func(error) openflow.ErrorCode) error {
 	if err := c.mayWrite(); err != nil {
 		return err
 	}
@@ -75,11 +81,8 @@ func (c *conn) change(request openflow.Frame, plan fabric.Plan, then func(error)
 			}
 			return plan(st)
 		})
-		if then != nil {
-			err = then(err)
-		}
 		if err != nil && ctx.Err() == nil {
-			c.refuse(request, err)
+			c.refuse(request, codeOf(err), err)
 		}
 	})
 	return nil

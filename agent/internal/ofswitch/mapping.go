@@ -21,14 +21,16 @@ const maxPortName = 15
 
 func (m mapping) ports(physical portemu.Port) (ports []port) {
 	for e := range m.node.Emulate(physical) {
-		name := physical.Name
+		kind, suffix := "port", ""
 		if e.Slice != optical.WholeBand() {
-			// Cutting a long name could lose the wavelength, or make two alike.
-			if name += "-" + e.Slice.Centre.Nanometres(); len(name) > maxPortName {
-				name = fmt.Sprintf("line%d-%s", physical.Number, e.Slice.Centre.Nanometres())
-			}
+			kind, suffix = "line", "-"+e.Slice.Centre.Nanometres()
 		}
-		ports = append(ports, port{openflow.Port{Number: e.Number, Name: name}, e.Physical, e.Slice})
+		// Cutting a long name could lose the wavelength, or make two alike.
+		name := physical.Name + suffix
+		if len(name) > maxPortName {
+			name = fmt.Sprintf("%s%d%s", kind, physical.Number, suffix)
+		}
+		ports = append(ports, port{desc: openflow.Port{Number: e.Number, Name: name}, physical: e.Physical, slice: e.Slice})
 	}
 	return ports
 }

@@ -24,6 +24,19 @@ type port struct {
 	desc     openflow.Port
 	physical uint32
 	slice    optical.Slice
+	inert    openflow.PortConfig // What is set of inertConfig.
+}
+
+// A portChange is a port before and after.
+type portChange struct{ was, now openflow.Port }
+
+// showsIn reports whether a controller that speaks v could see the change.
+func (p portChange) showsIn(v openflow.Version) bool {
+	if v != openflow.V10 {
+		p.was.Config &^= config10
+		p.now.Config &^= config10
+	}
+	return p.was != p.now
 }
 
 // table returns the ports of a profile, made when first needed.
@@ -74,7 +87,7 @@ func (t *portTable) list() []openflow.Port {
 
 // refresh brings the ports of one physical port up to date, and returns those
 // that changed.
-func (t *portTable) refresh(st *fabric.State, physical uint32) (changed []openflow.Port) {
+func (t *portTable) refresh(st *fabric.State, physical uint32) (changed []portChange) {
 	// Spectrum that is taken by something that this profile cannot remove.
 	var taken []optical.Slice
 	for h := range st.Users(physical, optical.WholeBand()) {
@@ -86,7 +99,7 @@ func (t *portTable) refresh(st *fabric.State, physical uint32) (changed []openfl
 	for _, i := range t.parts[physical] {
 		p := &t.ports[i]
 		now := p.desc
-		now.Config &^= openflow.ConfigDown
+		now.Config = p.inert
 		if st.Locked(physical, p.slice) {
 			now.Config |= openflow.ConfigDown
 		}
@@ -102,18 +115,20 @@ func (t *portTable) refresh(st *fabric.State, physical uint32) (changed []openfl
 			now.State = openflow.StateLive
 		}
 		if now != p.desc {
+			changed = append(changed, portChange{p.desc, now})
 			p.desc = now
-			changed = append(changed, now)
 		}
 	}
 	return changed
 }
 
-func (s *Switch) announcePorts(t *portTable, changed []openflow.Port) {
+func (s *Switch) announcePorts(t *portTable, changed []portChange) {
 	for c := range s.conns {
 		if c.ports == t && c.filter().PortStatus&(1<<openflow.PortModified) != 0 {
 			for _, p := range changed {
-				c.send(0, &openflow.PortStatus{Reason: openflow.PortModified, Port: p})
+				if p.showsIn(c.version) {
+					c.send(0, &openflow.PortStatus{Reason: openflow.PortModified, Port: p.now})
+				}
 			}
 		}
 	}
@@ -121,7 +136,10 @@ func (s *Switch) announcePorts(t *portTable, changed []openflow.Port) {
 
 // inertConfig holds the settings that are true of a ROADM however they are set,
 // since it neither floods nor reads packets.
-const inertConfig = openflow.ConfigNoSTP | openflow.ConfigNoRecvSTP | openflow.ConfigNoFlood | openflow.ConfigNoPacketIn
+const inertConfig = config10 | openflow.ConfigNoPacketIn
+
+// config10 holds the settings that only 1.0 has.
+const config10 = openflow.ConfigNoSTP | openflow.ConfigNoRecvSTP | openflow.ConfigNoFlood
 
 // portMod takes a port out of service or puts it back. It never darkens a
 // circuit, so a port that carries one cannot be set down.
@@ -150,18 +168,13 @@ func (c *conn) portMod(f openflow.Frame, m *openflow.PortMod) error {
 	} else if m.Mask&openflow.ConfigDown != 0 {
 		change.Unlock = lock
 	}
-	plan := func(*fabric.State) (fabric.Change, error) { return change, nil }
-	return c.change(f, plan, func(err error) error {
-		if err != nil {
-			return fmt.Errorf("%w: %w", openflow.ErrPortModDenied, err)
-		}
+	change.OnCommit = func(st *fabric.State) {
 		c.sw.mu.Lock()
 		defer c.sw.mu.Unlock()
 		mask := m.Mask & inertConfig
-		if config := p.desc.Config&^mask | m.Config&mask; config != p.desc.Config {
-			p.desc.Config = config
-			c.sw.announcePorts(c.ports, []openflow.Port{p.desc})
-		}
-		return nil
-	})
+		p.inert = p.inert&^mask | m.Config&mask
+		c.sw.announcePorts(c.ports, c.ports.refresh(st, p.physical))
+	}
+	plan := func(*fabric.State) (fabric.Change, error) { return change, nil }
+	return c.change(f, plan, func(error) openflow.ErrorCode { return openflow.ErrPortModDenied })
 }
