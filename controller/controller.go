@@ -19,13 +19,11 @@ import (
 	"github.com/roadmd/roadmd/controller/internal/lightpath"
 	"github.com/roadmd/roadmd/controller/internal/southbound"
 	"github.com/roadmd/roadmd/internal/dpid"
+	"github.com/roadmd/roadmd/internal/httpapi"
 	"github.com/roadmd/roadmd/internal/openflow"
 	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/tl1/dialect"
 )
-
-// shutdownGrace is how long requests under way may take to finish.
-const shutdownGrace = 5 * time.Second
 
 // A Controller controls one network.
 type Controller struct {
@@ -163,26 +161,7 @@ func (c *Controller) serveHTTP(ctx context.Context) error {
 		<-ctx.Done()
 		return nil
 	}
-	server := &http.Server{
-		Handler: c.handler, ErrorLog: zap.NewStdLog(c.log),
-		ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute, MaxHeaderBytes: 64 << 10,
-	}
-	defer func() { _ = server.Close() }() // Its only error is the listener's.
-	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(c.http) }()
-	select {
-	case err := <-failed:
-		return fmt.Errorf("serving HTTP: %w", err)
-	case <-ctx.Done():
-	}
-	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownGrace)
-	defer cancel()
-	if err := server.Shutdown(grace); err != nil {
-		c.log.Warn("stopping with requests still under way", zap.Error(err))
-	}
-	// Before the connections close, which would roll back what is being lit.
-	c.lightpaths.Stop()
-	return nil
+	return httpapi.Serve(ctx, c.http, c.handler, c.log)
 }
 
 func (c *Controller) acceptAgents(ctx context.Context, wg *sync.WaitGroup) {

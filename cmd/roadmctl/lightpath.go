@@ -1,17 +1,20 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
 	"net/url"
+	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/roadmd/roadmd/internal/cli"
+	"github.com/roadmd/roadmd/internal/httpapi"
 )
 
 const lightpathsRoute = "/v1/lightpaths"
@@ -33,8 +36,16 @@ type lightpath struct {
 }
 
 type lightpathCLI struct {
-	controller *controllerClient
+	controller *httpapi.Client
 	format     *cli.Format
+}
+
+// controllerFlag adds --controller to cmd and its subcommands.
+func controllerFlag(cmd *cobra.Command) *httpapi.Client {
+	c := &httpapi.Client{Server: "the controller", Flag: "--controller"}
+	address := cmp.Or(os.Getenv("ROADMCTL_CONTROLLER"), "127.0.0.1:8080")
+	cmd.PersistentFlags().StringVar(&c.Address, "controller", address, "host:port or `URL` of the controller's API; also ROADMCTL_CONTROLLER")
+	return c
 }
 
 func lightpathCommand() *cobra.Command {
@@ -56,7 +67,8 @@ func (l lightpathCLI) addCommand() *cobra.Command {
 		Args:    cobra.ExactArgs(2),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			request := map[string]any{"from": args[0], "to": args[1], "from_port": fromPort, "to_port": toPort}
-			body, err := l.call(cmd, http.MethodPost, lightpathsRoute, request)
+			var body json.RawMessage
+			err := l.call(cmd, http.MethodPost, lightpathsRoute, request, http.StatusCreated, &body)
 			if err != nil {
 				return err
 			}
@@ -82,8 +94,8 @@ func (l lightpathCLI) printAdded(cmd *cobra.Command, body json.RawMessage) error
 }
 
 func (l lightpathCLI) list(cmd *cobra.Command, _ []string) error {
-	body, err := l.call(cmd, http.MethodGet, lightpathsRoute, nil)
-	if err != nil {
+	var body json.RawMessage
+	if err := l.call(cmd, http.MethodGet, lightpathsRoute, nil, http.StatusOK, &body); err != nil {
 		return err
 	}
 	var list []lightpath
@@ -95,7 +107,7 @@ func (l lightpathCLI) list(cmd *cobra.Command, _ []string) error {
 
 func (l lightpathCLI) delete(cmd *cobra.Command, args []string) error {
 	id := args[0]
-	if _, err := l.call(cmd, http.MethodDelete, lightpathsRoute+"/"+url.PathEscape(id), nil); err != nil {
+	if err := l.call(cmd, http.MethodDelete, lightpathsRoute+"/"+url.PathEscape(id), nil, http.StatusNoContent, nil); err != nil {
 		return err
 	}
 	return l.format.Print(cmd.OutOrStdout(), map[string]any{"id": id, "deleted": true}, func(w io.Writer) {
@@ -105,17 +117,17 @@ func (l lightpathCLI) delete(cmd *cobra.Command, args []string) error {
 
 // call also prints a refusal if the output is JSON, so that a script can read
 // its reason.
-func (l lightpathCLI) call(cmd *cobra.Command, method, path string, request any) (json.RawMessage, error) {
-	body, err := l.controller.call(cmd.Context(), method, path, request)
-	if r, ok := errors.AsType[*refusal](err); ok {
+func (l lightpathCLI) call(cmd *cobra.Command, method, path string, request any, want int, answer any) error {
+	err := l.controller.Call(cmd.Context(), method, path, request, want, answer)
+	if r, ok := errors.AsType[*httpapi.Refusal](err); ok {
 		if l.format.JSON() {
 			err = errors.Join(err, l.format.Print(cmd.OutOrStdout(), r, nil))
 		}
-		if r.Reason == "invalid" {
+		if r.Reason == httpapi.Invalid {
 			err = cli.Usage(err)
 		}
 	}
-	return body, err
+	return err
 }
 
 func printLightpaths(w io.Writer, list ...lightpath) {

@@ -71,7 +71,7 @@ func (c *Client) Call(ctx context.Context, method, path string, request any, wan
 	} else if r := new(Refusal); json.Unmarshal(body, r) == nil && r.Reason != "" {
 		return r
 	}
-	return fmt.Errorf("%s answered %s; is that %s's HTTP address?", base.Host, resp.Status, c.Server)
+	return fmt.Errorf("%s answered %s; check %s: is that %s's HTTP address?", base.Host, resp.Status, c.Flag, c.Server)
 }
 
 func (c *Client) base() (*url.URL, error) {

@@ -59,7 +59,7 @@ func checkAnswer(t *testing.T, body string) {
 	if err := json.Unmarshal(w.Body.Bytes(), &r); err != nil || (w.Code == http.StatusCreated) != (r.Reason == "") {
 		t.Errorf("%q drew %d %s", body, w.Code, w.Body)
 	}
-	if w.Code == http.StatusCreated && !json.Valid([]byte(body)) {
+	if w.Code == http.StatusCreated && !json.Valid([]byte(strings.TrimPrefix(body, "\uFEFF"))) {
 		t.Errorf("%q was taken", body)
 	}
 }

@@ -4,6 +4,7 @@
 package httpapi
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -91,7 +92,10 @@ func (m Methods) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 // Decode reads a body of one JSON object with no unknown field. If it cannot, it
 // refuses the request, showing example, and reports false.
 func Decode(w http.ResponseWriter, r *http.Request, into any, example string) bool {
-	err := decode(http.MaxBytesReader(w, r.Body, maxRequest), into)
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxRequest))
+	if err == nil {
+		err = decode(body, into)
+	}
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 		Refuse(w, http.StatusRequestEntityTooLarge, Invalid, fmt.Sprintf("the body is larger than the limit of %d bytes", maxRequest))
 	} else if err != nil {
@@ -100,8 +104,9 @@ func Decode(w http.ResponseWriter, r *http.Request, into any, example string) bo
 	return err == nil
 }
 
-func decode(body io.Reader, into any) error {
-	dec := json.NewDecoder(body)
+func decode(body []byte, into any) error {
+	// Windows editors start a file with a byte-order mark (RFC 8259, 8.1).
+	dec := json.NewDecoder(bytes.NewReader(bytes.TrimPrefix(body, []byte("\uFEFF"))))
 	dec.DisallowUnknownFields()
 	err := dec.Decode(into)
 	switch wrong, isType := errors.AsType[*json.UnmarshalTypeError](err); {
