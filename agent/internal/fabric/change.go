@@ -81,10 +81,18 @@ func (f *Fabric) change(ctx context.Context, who string, why Reason, plan Plan) 
 	if err != nil {
 		return err
 	}
-	if len(j.add) > 0 || j.together {
-		return j.runTogether(ctx)
+	if len(j.add) == 0 && !j.together {
+		return j.runEach(ctx, why)
 	}
-	return j.runEach(ctx, why)
+	err = j.runTogether(ctx)
+	// The cause of a refusal may be a circuit that the table lacks. Whoever asked
+	// should see it before they see the error, so that they can go round it.
+	if errors.Is(err, ErrRefused) && f.reconcile(ctx) == nil {
+		if _, clash := f.prepare(who, plan); errors.Is(clash, ErrClash) {
+			return fmt.Errorf("%w: %w", clash, err)
+		}
+	}
+	return err
 }
 
 // takeTurn waits, first come first served, unless the device is or becomes
