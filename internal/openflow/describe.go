@@ -24,11 +24,15 @@ func details(m Message) string {
 	case *Error:
 		return m.Error()
 	case *FeaturesReply:
-		return fmt.Sprintf("dpid=%016x", m.DatapathID) + unlessZero(" ports=%d", len(m.Ports))
+		return fmt.Sprintf("dpid=%016x", m.DatapathID) + unlessZero(" ports=%d", len(m.Ports)+len(m.CircuitPorts))
 	case *DescReply:
 		return fmt.Sprintf("%q %q %q", m.Manufacturer, m.Hardware, m.Software)
 	case *FlowMod:
 		return flowModDetails(m)
+	case *CFlowMod:
+		return fmt.Sprintf("%v %s", m.Command, join(m.Components)) + unlessZero(" hard_timeout=%d", m.HardTimeout)
+	case *CPortStatus:
+		return cportStatusDetails(m)
 	case *FlowRemoved:
 		return fmt.Sprintf("%v %v", m.Reason, m.Match)
 	case *PortStatus:
@@ -94,6 +98,14 @@ func portStatusDetails(m *PortStatus) string {
 		s += " blocked"
 	}
 	return s
+}
+
+func cportStatusDetails(m *CPortStatus) string {
+	listed := "in use"
+	if m.Port.Bitmap&BitmapSupported != 0 {
+		listed = "usable"
+	}
+	return fmt.Sprintf("%d %s, %s: %v", m.Port.Number, upOrDown(m.Port.Up()), listed, m.Port.Bitmap)
 }
 
 func upOrDown(up bool) string {

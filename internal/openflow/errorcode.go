@@ -25,6 +25,14 @@ const (
 	queueOpFailed10
 )
 
+const cflowModFailed = in10 | 0xffff<<16
+
+// Codes for a CFlowMod.
+const (
+	ErrCircuitOverlap ErrorCode = cflowModFailed + 1 + iota
+	ErrSignalMismatch
+)
+
 // Codes for a Hello.
 const (
 	ErrIncompatible ErrorCode = helloFailed + iota
@@ -222,6 +230,7 @@ var errorNames = map[ErrorCode]string{
 	meterModFailed: `METER_MOD_FAILED: UNKNOWN METER_EXISTS INVALID_METER UNKNOWN_METER BAD_COMMAND BAD_FLAGS
 		BAD_RATE BAD_BURST BAD_BAND BAD_BAND_VALUE OUT_OF_METERS OUT_OF_BANDS`,
 	tableFeaturesFailed: `TABLE_FEATURES_FAILED: BAD_TABLE BAD_METADATA BAD_TYPE BAD_LEN BAD_ARGUMENT EPERM`,
+	cflowModFailed:      `CFLOW_MOD_FAILED: VCG_DEF OVERLAP MISMATCH`,
 	flowModFailed10:     `FLOW_MOD_FAILED: ALL_TABLES_FULL OVERLAP EPERM BAD_EMERG_TIMEOUT BAD_COMMAND UNSUPPORTED`,
 }
 

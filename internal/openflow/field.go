@@ -120,9 +120,7 @@ func (h *oxmHeader) layout(w *wire) {
 // the optical signal type and signal id so. Their sizes are fixed, which tells
 // that form from the regular one.
 func (h *oxmHeader) short() bool {
-	const opticalTransport = 0xff000007
-	return *h == oxmHeader{id: NewFieldID(ClassExperimenter, 4, opticalTransport), length: 1} ||
-		*h == oxmHeader{id: NewFieldID(ClassExperimenter, 5, opticalTransport), length: 6}
+	return *h == oxmHeader{id: FieldSignalType, length: 1} || *h == oxmHeader{id: FieldSignalID, length: signalIDLen}
 }
 
 // A Field is one condition of a match, or the argument of a [SetField].
@@ -146,6 +144,12 @@ func (f Field) Equal(g Field) bool {
 }
 
 func (f Field) String() string {
+	if id, ok := f.SignalID(); ok {
+		return "signal_id=" + id.String()
+	}
+	if f.Kind() == FieldSignalType && len(f.Value) == 1 && len(f.Mask) == 0 {
+		return fmt.Sprint("signal_type=", f.Value[0])
+	}
 	s := f.ID.String() + "=" + f.format(f.Value)
 	if len(f.Mask) > 0 {
 		s += "/" + f.format(f.Mask)

@@ -107,10 +107,26 @@ func (f Frame) kind() *kind {
 	if f.multipart() && len(f) >= headerLen+2 {
 		part = int(binary.BigEndian.Uint16(f[headerLen:]))
 	}
+	typ := int(f.Type())
+	if f.Version() == V10 && typ == typeCFlowModNOX {
+		typ = typeCFlowMod
+	}
 	for _, k := range kinds {
-		if k.part == part && k.number.in(f.Version()) == int(f.Type()) {
+		if k.part == part && k.number.in(f.Version()) == typ && (k.extension == 0 || k.extension == f.extension()) {
 			return k
 		}
 	}
 	return nil
+}
+
+// extension returns the experimenter and subtype of a multipart message.
+func (f Frame) extension() uint64 {
+	at := headerLen + 8
+	if f.Version() == V10 {
+		at = headerLen + 4
+	}
+	if len(f) < at+8 {
+		return 0
+	}
+	return binary.BigEndian.Uint64(f[at:])
 }

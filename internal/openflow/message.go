@@ -37,6 +37,11 @@ const (
 	typeHello        = 0
 	typeError        = 1
 	typeExperimenter = 4
+	typeCFlowMod     = 0xff
+	// typeCFlowModNOX is the number that one build of NOX gives it.
+	typeCFlowModNOX = 22
+
+	partExperimenter = 0xffff
 )
 
 // A kind ties a Go type to its numbers on the wire.
@@ -45,13 +50,20 @@ type kind struct {
 	number number
 	part   int // the multipart type
 	new    func() Message
+	// extension is the experimenter and subtype that follow a multipart header.
+	extension uint64
+}
+
+func (k *kind) extending(experimenter, subtype uint32) *kind {
+	k.extension = uint64(experimenter)<<32 | uint64(subtype)
+	return k
 }
 
 func kindOf[T any, P interface {
 	*T
 	Message
 }](name string, n number, part int) *kind {
-	return &kind{name, n, part, func() Message { return P(new(T)) }}
+	return &kind{name: name, number: n, part: part, new: func() Message { return P(new(T)) }}
 }
 
 var kinds = []*kind{
@@ -82,6 +94,8 @@ var kinds = []*kind{
 	kindOf[GetAsyncReply]("GET_ASYNC_REPLY", number{none, 27}, none),
 	kindOf[SetAsync]("SET_ASYNC", number{none, 28}, none),
 	kindOf[MeterMod]("METER_MOD", number{none, 29}, none),
+	kindOf[CPortStatus]("CPORT_STATUS", number{0xfe, none}, none),
+	kindOf[CFlowMod]("CFLOW_MOD", number{typeCFlowMod, none}, none),
 
 	kindOf[DescRequest]("DESC_REQUEST", multipartRequest, 0),
 	kindOf[DescReply]("DESC_REPLY", multipartReply, 0),
@@ -111,8 +125,16 @@ var kinds = []*kind{
 	kindOf[TableFeaturesReply]("TABLE_FEATURES_REPLY", multipartReply13, 12),
 	kindOf[PortDescRequest]("PORT_DESC_REQUEST", multipartRequest, 13),
 	kindOf[PortDescReply]("PORT_DESC_REPLY", multipartReply, 13),
-	kindOf[ExperimenterStatsRequest]("EXPERIMENTER_STATS_REQUEST", multipartRequest, 0xffff),
-	kindOf[ExperimenterStatsReply]("EXPERIMENTER_STATS_REPLY", multipartReply, 0xffff),
+
+	kindOf[ONFPortDescRequest]("ONF_PORT_DESC_REQUEST", multipartRequest13, partExperimenter).extending(ExperimenterONF, 1),
+	kindOf[ONFPortDescReply]("ONF_PORT_DESC_REPLY", multipartReply13, partExperimenter).extending(ExperimenterONF, 1),
+	kindOf[LINCPortDescRequest]("LINC_PORT_DESC_REQUEST", multipartRequest13, partExperimenter).extending(ExperimenterLINC, 13),
+	kindOf[LINCPortDescReply]("LINC_PORT_DESC_REPLY", multipartReply13, partExperimenter).extending(ExperimenterLINC, 13),
+	kindOf[SpectrumRequest]("SPECTRUM_REQUEST", multipartRequest, partExperimenter).extending(ExperimenterRoadmd, 1),
+	kindOf[SpectrumReply]("SPECTRUM_REPLY", multipartReply, partExperimenter).extending(ExperimenterRoadmd, 1),
+	// These come last, to take whatever extension is left.
+	kindOf[ExperimenterStatsRequest]("EXPERIMENTER_STATS_REQUEST", multipartRequest, partExperimenter),
+	kindOf[ExperimenterStatsReply]("EXPERIMENTER_STATS_REPLY", multipartReply, partExperimenter),
 }
 
 var kindByType = func() map[reflect.Type]*kind {
@@ -187,6 +209,9 @@ func (w *wire) message(k *kind, m Message) {
 		if w.v != V10 {
 			w.pad(4)
 		}
+	}
+	if extension := k.extension; extension != 0 {
+		w.u64(&extension)
 	}
 	m.body(w)
 }

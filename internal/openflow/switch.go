@@ -20,6 +20,8 @@ type FeaturesReply struct {
 	Actions      SupportedActions // 1.0 only
 	// Ports is 1.0 only. Marshal writes the first [MaxFeaturesPorts].
 	Ports []Port
+	// CircuitPorts is of the circuit addendum, and holds at most [MaxCircuitPorts].
+	CircuitPorts []CircuitPort
 }
 
 // Capabilities are the optional things that a switch does.
@@ -58,12 +60,24 @@ func (m *FeaturesReply) body(w *wire) {
 		w.pad(4)
 		return
 	}
-	w.pad(3)
+	circuits := uint8(len(m.CircuitPorts))
+	if len(m.CircuitPorts) > MaxCircuitPorts {
+		w.lacks("%d circuit ports", len(m.CircuitPorts))
+	}
+	w.u8(&circuits)
+	w.pad(2)
 	flags(w, &m.Capabilities, ^(CapGroupStats | CapPortBlocked))
 	w.u32((*uint32)(&m.Actions))
 	ports := m.Ports[:min(len(m.Ports), MaxFeaturesPorts)]
+	end := w.end
+	w.end -= int(circuits) * circuitPortLen // They follow the others.
 	list(w, &ports, (*Port).layout)
 	set(w, &m.Ports, ports)
+	w.end = end
+	list(w, &m.CircuitPorts, (*CircuitPort).layout)
+	if len(m.CircuitPorts) != int(circuits) {
+		w.fail(ErrBadLen, "there are not %d circuit ports", circuits)
+	}
 }
 
 // A GetConfigRequest asks for the switch's configuration (7.3.2).
