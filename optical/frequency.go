@@ -25,6 +25,8 @@ const (
 const (
 	GridAnchor = 193100 * GHz
 	GridStep   = 6250 * MHz
+	// SlotStep is what the width of a flexible slot is a multiple of.
+	SlotStep = 2 * GridStep
 )
 
 // lightSpeed is in nm x MHz.

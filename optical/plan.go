@@ -18,6 +18,7 @@ type Plan struct {
 	width   Frequency
 	centres []Frequency
 	numbers map[Frequency]int
+	span    Slice
 }
 
 // NewPlan returns the plan whose channel c is centred on centres[c-1].
@@ -39,6 +40,7 @@ func NewPlan(name string, width Frequency, centres []Frequency) (Plan, error) {
 		}
 	}
 	p := Plan{name: name, width: width, centres: slices.Clone(centres), numbers: make(map[Frequency]int, len(centres))}
+	p.span = Between(sorted[0]-width/2, sorted[len(sorted)-1]+width/2)
 	for i, f := range centres {
 		p.numbers[f] = i + 1
 	}
@@ -63,6 +65,10 @@ func (p Plan) Width() Frequency { return p.width }
 
 // Channel returns the spectrum of channel c. It panics unless 1 <= c <= Len.
 func (p Plan) Channel(c int) Slice { return Slice{p.centres[c-1], p.width} }
+
+// Span returns the spectrum from the lowest channel's lower edge to the highest
+// one's upper edge.
+func (p Plan) Span() Slice { return p.span }
 
 // Find returns the number of the channel centred on f.
 func (p Plan) Find(f Frequency) (c int, ok bool) {

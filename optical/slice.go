@@ -13,6 +13,18 @@ type Slice struct {
 // to U.
 func WholeBand() Slice { return Slice{Centre: 210 * THz, Width: 80 * THz} }
 
+// Between returns the slice with these edges.
+func Between(low, high Frequency) Slice { return Slice{Centre: (low + high) / 2, Width: high - low} }
+
+// IsSlot reports whether s is a slot of the flexible grid (ITU-T G.694.1,
+// clause 7).
+func (s Slice) IsSlot() bool {
+	return s.Width > 0 && s.Width%SlotStep == 0 && (s.Centre-GridAnchor)%GridStep == 0
+}
+
+// Contains reports whether all of o lies in s.
+func (s Slice) Contains(o Slice) bool { return s.Low() <= o.Low() && o.High() <= s.High() }
+
 // Low returns the lower edge of s.
 func (s Slice) Low() Frequency { return s.Centre - s.Width/2 }
 

@@ -36,9 +36,10 @@ var (
 
 // A Node is the fixed shape of one ROADM: its ports and its channel plan.
 type Node struct {
-	plan  optical.Plan
-	ports []Port
-	index map[uint32]int
+	plan     optical.Plan
+	flexible bool
+	ports    []Port
+	index    map[uint32]int
 }
 
 // NewNode returns the node that has these ports, whose numbers must differ and
@@ -50,6 +51,18 @@ func NewNode(plan optical.Plan, ports []Port) *Node {
 	}
 	return n
 }
+
+// NewFlexibleNode is NewNode for a node that also switches any slot of the
+// flexible grid within the span of its plan.
+func NewFlexibleNode(plan optical.Plan, ports []Port) *Node {
+	n := NewNode(plan, ports)
+	n.flexible = true
+	return n
+}
+
+// Flexible reports whether the node switches flexible slots as well as the
+// channels of its plan.
+func (n *Node) Flexible() bool { return n.flexible }
 
 // Plan returns the node's channel plan.
 func (n *Node) Plan() optical.Plan { return n.plan }
@@ -83,13 +96,29 @@ func (n *Node) Check(x optical.CrossConnect) error {
 	case !in.Line && !out.Line:
 		return fmt.Errorf("%w: %s and %s are both add/drop ports", ErrUnreachable, in.Name, out.Name)
 	}
-	if c, ok := n.plan.Find(x.Slice.Centre); !ok || n.plan.Channel(c) != x.Slice {
-		return fmt.Errorf("%w: %v is not a channel of plan %v", ErrWavelength, x.Slice, n.plan)
+	if err := n.checkSlice(x.Slice); err != nil {
+		return err
 	}
 	if err := in.admits(out, x.Slice); err != nil {
 		return err
 	}
 	return out.admits(in, x.Slice)
+}
+
+func (n *Node) checkSlice(s optical.Slice) error {
+	if c, ok := n.plan.Find(s.Centre); ok && n.plan.Channel(c) == s {
+		return nil
+	}
+	switch span := n.plan.Span(); {
+	case !n.flexible:
+		return fmt.Errorf("%w: %v is not a channel of plan %v", ErrWavelength, s, n.plan)
+	case !s.IsSlot():
+		return fmt.Errorf("%w: %v at %v is not a flexible slot, whose centre moves in steps of %v and width in steps of %v",
+			ErrWavelength, s.Width, s.Centre, optical.GridStep, optical.SlotStep)
+	case !span.Contains(s):
+		return fmt.Errorf("%w: %v to %v leaves the span of plan %v, %v to %v", ErrWavelength, s.Low(), s.High(), n.plan, span.Low(), span.High())
+	}
+	return nil
 }
 
 func (p Port) admits(other Port, s optical.Slice) error {
