@@ -14,6 +14,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/roadmd/roadmd/agent"
 	"github.com/roadmd/roadmd/controller"
 	"github.com/roadmd/roadmd/internal/httpapi"
 	"github.com/roadmd/roadmd/internal/poll"
@@ -35,7 +36,11 @@ type Config struct {
 	// CommandTime is as in emulator.Config.
 	CommandTime time.Duration
 	// Profile is the OpenFlow profile of the agents; the default is mapping.
+	// Those of a list, like "mapping,optical", go to the nodes in turn.
 	Profile string
+	// Controllers, if set, are dialled by every agent, and the reference
+	// controller does not run. One without a profile gets the node's.
+	Controllers []agent.Endpoint
 
 	// Log may be nil.
 	Log *zap.Logger
@@ -57,7 +62,8 @@ type Message struct {
 type Lab struct {
 	cfg        Config
 	topo       *topology.Topology
-	controller *controller.Controller
+	profiles   []string
+	controller *controller.Controller // Nil with Config.Controllers.
 	nodes      []*Node
 	fibers     []*emulator.Fiber // By link.
 	http       net.Listener
@@ -68,6 +74,9 @@ func New(cfg Config) (_ *Lab, err error) {
 	cfg.Log = cmp.Or(cfg.Log, zap.NewNop())
 	l := &Lab{cfg: cfg}
 	if l.topo, err = topology.Load(cfg.Topology); err != nil {
+		return nil, err
+	}
+	if l.profiles, err = splitProfiles(cfg.Profile, len(l.topo.Nodes)); err != nil {
 		return nil, err
 	}
 	defer func() {
@@ -96,7 +105,25 @@ func New(cfg Config) (_ *Lab, err error) {
 	return l, nil
 }
 
+// splitProfiles leaves it to the agents to check each name, so it refuses a list
+// with one that no agent would see.
+func splitProfiles(list string, nodes int) ([]string, error) {
+	profiles := strings.Split(cmp.Or(list, "mapping"), ",")
+	if len(profiles) > nodes {
+		return nil, fmt.Errorf("%d profiles for only %d nodes", len(profiles), nodes)
+	}
+	for i, p := range profiles {
+		if profiles[i] = strings.TrimSpace(p); profiles[i] == "" {
+			return nil, fmt.Errorf("profile %d of %q is empty", i+1, list)
+		}
+	}
+	return profiles, nil
+}
+
 func (l *Lab) addController() (err error) {
+	if len(l.cfg.Controllers) > 0 {
+		return nil
+	}
 	cfg := controller.Config{
 		Topology: l.cfg.Topology,
 		OpenFlow: controller.Listener{Listen: anyPort},
@@ -130,8 +157,11 @@ func (l *Lab) Run(ctx context.Context) error {
 		devices = append(devices, func(ctx context.Context) error { return n.Device.Serve(ctx, n.tl1) })
 		agents = append(agents, n.agent.Run)
 	}
+	if l.controller != nil {
+		agents = append(agents, l.controller.Run)
+	}
 	web := func(ctx context.Context) error { return httpapi.Serve(ctx, l.http, l.handler(), l.cfg.Log) }
-	return runLayers(ctx, devices, append(agents, l.controller.Run), layer{web})
+	return runLayers(ctx, devices, agents, layer{web})
 }
 
 // HTTPAddr returns the address of the routes.
@@ -150,12 +180,16 @@ func (l *Lab) Node(name string) (*Node, error) {
 }
 
 // Ready returns nil if every agent has read its device and is connected to the
-// controller, and otherwise why not.
+// reference controller, and otherwise why not. It does not wait for any of
+// Config.Controllers, which may be started later.
 func (l *Lab) Ready() error {
 	for _, n := range l.nodes {
 		if err := n.agent.Ready(); err != nil {
 			return fmt.Errorf("%s: %w", n.Name, err)
 		}
+	}
+	if l.controller == nil {
+		return nil
 	}
 	if absent := l.controller.Absent(); len(absent) > 0 {
 		return fmt.Errorf("not connected to the controller: %s", strings.Join(absent, ", "))

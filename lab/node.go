@@ -1,8 +1,10 @@
 package lab
 
 import (
+	"cmp"
 	"fmt"
 	"net"
+	"slices"
 
 	"github.com/roadmd/roadmd/agent"
 	"github.com/roadmd/roadmd/internal/topology"
@@ -21,8 +23,9 @@ type Node struct {
 	DatapathID agent.DatapathID
 	Device     *emulator.ROADM
 
-	tl1   net.Listener
-	agent *agent.Agent
+	controllers []agent.Endpoint
+	tl1         net.Listener
+	agent       *agent.Agent
 }
 
 // TL1Addr returns where the device listens for telnet.
@@ -35,6 +38,7 @@ func (l *Lab) addNode(i int) (err error) {
 	spec := l.topo.Nodes[i]
 	n := &Node{Name: spec.Name, DatapathID: spec.DatapathID}
 	cfg := l.agentConfig(i)
+	n.controllers = cfg.OpenFlow.Controllers
 	device, err := DeviceFor(cfg)
 	if err != nil {
 		return err
@@ -69,7 +73,7 @@ func (l *Lab) agentConfig(i int) agent.Config {
 		},
 		Channels: l.topo.Channels,
 		OpenFlow: agent.OpenFlowConfig{
-			Controllers: []agent.Endpoint{{Address: "tcp:" + l.controller.OpenFlowAddr().String(), Profile: l.cfg.Profile}},
+			Controllers: l.controllersOf(i),
 			Listen:      []agent.Endpoint{{Address: "tcp:" + anyPort}},
 		},
 	}
@@ -84,6 +88,18 @@ func (l *Lab) agentConfig(i int) agent.Config {
 		cfg.Ports = append(cfg.Ports, addDropPort(p))
 	}
 	return cfg
+}
+
+// controllersOf returns what the agent of node i dials.
+func (l *Lab) controllersOf(i int) []agent.Endpoint {
+	endpoints := slices.Clone(l.cfg.Controllers)
+	if l.controller != nil {
+		endpoints = []agent.Endpoint{{Address: "tcp:" + l.controller.OpenFlowAddr().String()}}
+	}
+	for j, e := range endpoints {
+		endpoints[j].Profile = cmp.Or(e.Profile, l.profiles[i%len(l.profiles)])
+	}
+	return endpoints
 }
 
 // linePort puts each degree in a slot of the first shelf.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -11,6 +12,7 @@ import (
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/roadmd/roadmd/agent"
 	"github.com/roadmd/roadmd/internal/cli"
 	"github.com/roadmd/roadmd/internal/httpapi"
 	"github.com/roadmd/roadmd/internal/topology"
@@ -23,7 +25,7 @@ func upCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "up",
 		Short:   "Run a network of ROADMs, agents and the controller until stopped",
-		Example: "  roadm-lab up --topology nsfnet",
+		Example: "  roadm-lab up --topology nsfnet\n  roadm-lab up --controller tcp:127.0.0.1:6653 --profile optical",
 		Args:    cobra.NoArgs,
 	}
 	var cfg lab.Config
@@ -32,7 +34,8 @@ func upCommand() *cobra.Command {
 	flags.StringVar(&cfg.HTTP, "http", defaultHTTP, "`address` of the controller's and the lab's routes")
 	verbose := flags.BoolP("verbose", "v", false, "log every change, not only what goes wrong")
 	commandTimeFlag(cmd, &cfg.CommandTime)
-	profileFlag(cmd, &cfg.Profile)
+	controllers := flags.StringArray("controller", nil, "your own controller, as `tcp:HOST:PORT`, in place of the reference one; repeatable")
+	profiles := flags.StringArray("profile", []string{"mapping"}, profileUsage+"; give it once, or once for each --controller")
 	format := cli.FormatFlag(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -43,6 +46,9 @@ func upCommand() *cobra.Command {
 		cfg.Log = cli.NewLogger(cmd.ErrOrStderr(), level, format.JSON())
 		if strings.HasPrefix(cfg.HTTP, ":") {
 			cfg.HTTP = "127.0.0.1" + cfg.HTTP
+		}
+		if err := pairUp(&cfg, *controllers, *profiles); err != nil {
+			return cli.Usage(err)
 		}
 		l, err := lab.New(cfg)
 		if err != nil {
@@ -56,8 +62,28 @@ func upCommand() *cobra.Command {
 	return cmd
 }
 
+const profileUsage = "the agents' OpenFlow `profile`: mapping, circuit, optical, or a list with commas for the nodes in turn"
+
+// pairUp gives all controllers the one profile, or each its own.
+func pairUp(cfg *lab.Config, controllers, profiles []string) error {
+	shared := len(profiles) == 1
+	if shared {
+		cfg.Profile = profiles[0]
+	} else if len(profiles) != len(controllers) {
+		return errors.New("give --profile once, or once for each --controller; for a mixed network, write --profile mapping,optical")
+	}
+	for i, address := range controllers {
+		e := agent.Endpoint{Address: address}
+		if !shared {
+			e.Profile = profiles[i]
+		}
+		cfg.Controllers = append(cfg.Controllers, e)
+	}
+	return nil
+}
+
 func profileFlag(cmd *cobra.Command, into *string) {
-	cmd.Flags().StringVar(into, "profile", "mapping", "the agents' OpenFlow `profile`")
+	cmd.Flags().StringVar(into, "profile", "mapping", profileUsage)
 }
 
 // announce prints where everything listens, once it can be used.
