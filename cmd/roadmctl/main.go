@@ -15,6 +15,6 @@ func newRoot() *cobra.Command {
 		Use:   "roadmctl",
 		Short: "Work with roadmd agents, the controller and TL1 devices",
 	}
-	root.AddCommand(newTL1Command(), lightpathCommand())
+	root.AddCommand(newTL1Command(), lightpathCommand(), onosCommand())
 	return root
 }
