@@ -38,12 +38,13 @@ func New(cfg Config, log *zap.Logger) (*Agent, error) {
 	if a.fabric, err = fabric.New(s.fabric); err != nil {
 		return nil, err
 	}
+	desc := cfg.OpenFlow.Description
 	a.sw = ofswitch.New(ofswitch.Config{
 		DatapathID: uint64(cfg.Node.DatapathID),
 		Description: openflow.DescReply{
-			Manufacturer: "roadmd",
-			Hardware:     s.fabric.Device.Dialect().String(),
-			Software:     "roadmd " + cli.Version(),
+			Manufacturer: cmp.Or(desc.Manufacturer, "roadmd"),
+			Hardware:     cmp.Or(desc.Hardware, s.fabric.Device.Dialect().String()),
+			Software:     cmp.Or(desc.Software, "roadmd "+cli.Version()),
 			Serial:       cfg.Device.TID,
 			Datapath:     cmp.Or(cfg.Node.Name, cfg.Device.TID),
 		},
@@ -51,7 +52,7 @@ func New(cfg Config, log *zap.Logger) (*Agent, error) {
 		Log:    log,
 	})
 	for i, e := range s.listen {
-		l, err := net.Listen("tcp", e.hostPort)
+		l, err := e.Listen(log)
 		if err != nil {
 			a.Close()
 			return nil, fmt.Errorf("openflow.listen[%d]: %w", i, err)
@@ -81,6 +82,10 @@ func (a *Agent) OpenFlowAddrs() []net.Addr {
 // otherwise why not.
 func (a *Agent) Ready() error { return a.fabric.Ready() }
 
+// ReloadTLS reads the files of openflow.tls again, for the connections to come.
+// After an error the old certificates remain in use.
+func (a *Agent) ReloadTLS() error { return a.setup.tls.Reload() }
+
 // Run serves until ctx is cancelled, and then returns nil. It outlasts the loss
 // of the device or a controller, and ending removes no cross-connect. It may be
 // called once.
@@ -90,14 +95,12 @@ func (a *Agent) Run(ctx context.Context) error {
 	g.Go(func() error { return a.fabric.Run(ctx) })
 	for i, l := range a.listeners {
 		profile := a.setup.listen[i].profile
-		a.log.Info("listening for OpenFlow", zap.Stringer("address", l.Addr()), zap.String("profile", string(profile)))
+		a.log.Info("listening for OpenFlow", zap.Stringer("address", l.Addr()), zap.String("profile", string(profile)),
+			zap.Bool("tls", a.setup.listen[i].TLS != nil))
 		g.Go(func() error { return a.sw.Serve(ctx, l, profile) })
 	}
 	for _, e := range a.setup.controllers {
-		dial := func(ctx context.Context) (net.Conn, error) {
-			return new(net.Dialer).DialContext(ctx, "tcp", e.hostPort)
-		}
-		g.Go(func() error { return a.sw.Dial(ctx, e.hostPort, dial, e.profile) })
+		g.Go(func() error { return a.sw.Dial(ctx, e.HostPort, e.Dial, e.profile) })
 	}
 	return g.Wait()
 }

@@ -10,6 +10,7 @@ import (
 	"go.uber.org/zap/zapcore"
 
 	"github.com/roadmd/roadmd/internal/dpid"
+	"github.com/roadmd/roadmd/internal/ofnet"
 	"github.com/roadmd/roadmd/internal/textfile"
 	"github.com/roadmd/roadmd/internal/yamlfile"
 	"github.com/roadmd/roadmd/optical"
@@ -64,15 +65,31 @@ type PortConfig struct {
 
 // OpenFlowConfig lists the controllers to dial and the addresses to listen on.
 type OpenFlowConfig struct {
-	Controllers []Endpoint `yaml:"controllers"`
-	Listen      []Endpoint `yaml:"listen"`
+	Controllers []Endpoint        `yaml:"controllers"`
+	Listen      []Endpoint        `yaml:"listen"`
+	TLS         TLSConfig         `yaml:"tls"`
+	Description DescriptionConfig `yaml:"description"`
 }
 
-// An Endpoint is an OpenFlow address, like tcp:127.0.0.1:6653, and the profile
-// that is spoken there.
+// TLSConfig names the certificates of every tls: endpoint.
+type TLSConfig = ofnet.Files
+
+// DescriptionConfig replaces what the agent tells controllers that it is.
+type DescriptionConfig struct {
+	Manufacturer string `yaml:"manufacturer"`
+	Hardware     string `yaml:"hardware"`
+	Software     string `yaml:"software"`
+}
+
+// An Endpoint is an OpenFlow address, like tcp:127.0.0.1:6653 or tls:HOST:PORT,
+// and the profile that is spoken there.
 type Endpoint struct {
 	Address string `yaml:"address"`
 	Profile string `yaml:"profile"`
+	// ServerName is for a controller that is dialled with TLS.
+	ServerName string `yaml:"server_name"`
+	// AllowPlaintext is for a tcp: listener beyond loopback.
+	AllowPlaintext bool `yaml:"allow_plaintext"`
 }
 
 // UnmarshalText implements encoding.TextUnmarshaler: plain text is an address.
@@ -103,6 +120,7 @@ func LoadConfig(path string) (Config, error) {
 	if dialect.IsPath(cfg.Device.Dialect) {
 		l.anchor("device.dialect", &cfg.Device.Dialect)
 	}
+	cfg.OpenFlow.TLS.Anchor(file, l.dir)
 	if err := l.secret("device.password", &cfg.Device.Password, &cfg.Device.PasswordFile); err != nil {
 		return Config{}, file.Locate(err)
 	}

@@ -156,6 +156,15 @@ var configMistakes = []struct{ from, to, want string }{
 	{`6653"`, `6653", "tcp:127.0.0.1:6653"`, `:15: openflow.controllers[1].address: the same as that of openflow.controllers[0]`},
 	{"tcp:127.0.0.1:0", "tcp::6634", `:16: openflow.listen[0].address: ":6634" is not a host and port`},
 	{"profile: mapping", "profile: map", `:16: openflow.listen[0].profile: "map" is not a profile`},
+	{"tcp:127.0.0.1:0", "tcp:0.0.0.0:6634", `:16: openflow.listen[0].address: 0.0.0.0 is beyond loopback`},
+	{"tcp:127.0.0.1:0", "tls:127.0.0.1:0", `:16: openflow.listen[0].address: tls: needs cert_file, key_file and ca_file`},
+	{"profile: mapping", "server_name: a", `:16: openflow.listen[0].server_name: only a dialled controller has one`},
+	{`"tcp:127.0.0.1:6653"`, `{address: "tcp:127.0.0.1:1", server_name: a}`, `:15: openflow.controllers[0].server_name: only a tls: address`},
+	{`"tcp:127.0.0.1:6653"`, `{address: "tcp:127.0.0.1:1", allow_plaintext: true}`, `:15: openflow.controllers[0].allow_plaintext: only a listener`},
+	{"log:", "  tls: {ca_file: a}\nlog:", `:17: openflow.tls.cert_file: missing`},
+	{"log:", "  tls: {cert_file: absent}\nlog:", `:17: openflow.tls.cert_file: open /`},
+	{"log:", "  description: {hardware: \"a\\0\"}\nlog:", `:17: openflow.description.hardware: it holds a control character`},
+	{"log:", "  description: {software: " + strings.Repeat("a", 256) + "}\nlog:", `:17: openflow.description.software: it has 256 bytes`},
 	{"level: info", "level: loud", `:17: log.level: `},
 	{"format: text", "format: xml", `:17: log.format: "xml" is unknown; use text or json`},
 }
@@ -164,6 +173,19 @@ func TestConfigMistakes(t *testing.T) {
 	for _, m := range configMistakes {
 		t.Run("", func(t *testing.T) { mustRefuse(t, editedConfig(t, m.from, m.to), m.want) })
 	}
+}
+
+func TestPlaintextBeyondLoopbackCanBeAllowed(t *testing.T) {
+	cfg := mustLoad(t, editedConfig(t, `"tcp:127.0.0.1:0"`, `"tcp:0.0.0.0:6634", allow_plaintext: true`))
+	same(t, "address", "0.0.0.0:6634", mustResolve(t, cfg).listen[0].HostPort)
+}
+
+func TestProfileMustShowTheNode(t *testing.T) {
+	wide := strings.Replace(validConfig, "cisco-32", "{first: 191.35THz, spacing: 50GHz, count: 96}", 1)
+	mustLoad(t, writeConfig(t, wide))
+	mustLoad(t, editedConfig(t, "profile: mapping", "profile: circuit"))
+	mustRefuse(t, writeConfig(t, strings.Replace(wide, "profile: mapping", "profile: circuit", 1)),
+		":16: openflow.listen[0].profile: circuit cannot show this node: ")
 }
 
 func TestConfigSizeLimit(t *testing.T) {

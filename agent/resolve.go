@@ -2,16 +2,15 @@ package agent
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"net"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/roadmd/roadmd/agent/internal/fabric"
 	"github.com/roadmd/roadmd/agent/internal/ofswitch"
+	"github.com/roadmd/roadmd/internal/ofnet"
 	"github.com/roadmd/roadmd/internal/yamlfile"
 	"github.com/roadmd/roadmd/tl1"
 	"github.com/roadmd/roadmd/tl1/dialect"
@@ -21,18 +20,19 @@ import (
 type setup struct {
 	fabric              fabric.Config
 	controllers, listen []endpoint
+	tls                 *ofnet.Credentials
 }
 
 type endpoint struct {
-	hostPort string
-	profile  ofswitch.Profile
+	ofnet.Address
+	profile ofswitch.Profile
 }
 
 // resolve checks cfg. Its errors name the key at fault.
 func (cfg Config) resolve() (*setup, error) {
 	s := &setup{}
 	for _, step := range []func(*setup) error{
-		cfg.resolveDevice, cfg.resolveLogin, cfg.resolveTimes, cfg.resolvePorts, cfg.resolveOpenFlow,
+		cfg.resolveDevice, cfg.resolveLogin, cfg.resolveTimes, cfg.resolvePorts, cfg.resolveOpenFlow, cfg.resolveDescription,
 	} {
 		if err := step(s); err != nil {
 			return nil, err
@@ -46,7 +46,7 @@ func (cfg Config) resolve() (*setup, error) {
 
 func (cfg Config) resolveDevice(s *setup) error {
 	d := cfg.Device
-	if err := checkHostPort(d.Address, false); err != nil {
+	if _, err := ofnet.Host(d.Address, false); err != nil {
 		return yamlfile.Errorf("device.address", "%w", err)
 	}
 	s.fabric.Address, s.fabric.ID = d.Address, uint64(cfg.Node.DatapathID)
@@ -118,53 +118,70 @@ func (cfg Config) resolveOpenFlow(s *setup) (err error) {
 	if len(of.Controllers)+len(of.Listen) > 0 && cfg.Node.DatapathID == 0 {
 		return yamlfile.Errorf("node.datapath_id", `missing; give each agent its own, like "0000000000000001"`)
 	}
-	if s.controllers, err = resolveEndpoints("openflow.controllers", of.Controllers, false); err != nil {
+	if s.tls, err = of.TLS.Load(); err != nil {
 		return err
 	}
-	s.listen, err = resolveEndpoints("openflow.listen", of.Listen, true)
+	if s.controllers, err = s.endpoints("openflow.controllers", of.Controllers, s.dialAddress); err != nil {
+		return err
+	}
+	s.listen, err = s.endpoints("openflow.listen", of.Listen, s.listenAddress)
 	return err
 }
 
-func resolveEndpoints(list string, given []Endpoint, listening bool) ([]endpoint, error) {
+func (s *setup) endpoints(list string, given []Endpoint, address func(string, Endpoint) (ofnet.Address, error)) ([]endpoint, error) {
 	endpoints := make([]endpoint, len(given))
 	for i, g := range given {
 		key, e := fmt.Sprintf("%s[%d]", list, i), &endpoints[i]
-		scheme, hostPort, _ := strings.Cut(g.Address, ":")
-		if !strings.EqualFold(scheme, "tcp") {
-			return nil, yamlfile.Errorf(key+".address", "%q is not like tcp:127.0.0.1:6653", g.Address)
-		}
-		err := checkHostPort(hostPort, listening)
-		if err != nil {
-			return nil, yamlfile.Errorf(key+".address", "%w", err)
+		var err error
+		if e.Address, err = address(key, g); err != nil {
+			return nil, err
 		}
 		// Two connections to one controller would each be taken for the other's
-		// replacement. A repeated listener is refused by the system.
-		if j := slices.IndexFunc(endpoints[:i], func(o endpoint) bool { return o.hostPort == hostPort }); j >= 0 && !listening {
+		// replacement. Port 0 is a new port each time.
+		j := slices.IndexFunc(endpoints[:i], func(o endpoint) bool { return o.HostPort == e.HostPort })
+		if j >= 0 && !strings.HasSuffix(e.HostPort, ":0") {
 			return nil, yamlfile.Errorf(key+".address", "the same as that of %s[%d]", list, j)
 		}
-		e.hostPort = hostPort
 		if e.profile, err = ofswitch.ParseProfile(g.Profile); err != nil {
 			return nil, yamlfile.Errorf(key+".profile", "%w", err)
+		}
+		if err := e.profile.Check(s.fabric.Node); err != nil {
+			return nil, yamlfile.Errorf(key+".profile", "%s cannot show this node: %w", e.profile, err)
 		}
 	}
 	return endpoints, nil
 }
 
-// checkHostPort admits port 0, which picks a free one, only for listening.
-func checkHostPort(address string, listening bool) error {
-	if address == "" {
-		return errors.New("missing; give a host and port, like 127.0.0.1:3083")
+func (s *setup) dialAddress(key string, e Endpoint) (ofnet.Address, error) {
+	if e.AllowPlaintext {
+		return ofnet.Address{}, yamlfile.Errorf(key+".allow_plaintext", "only a listener has this key; tcp: is dialled without it")
 	}
-	if strings.Contains(address, "@") {
-		// It is not quoted, since what comes before the @ may be a password.
-		return errors.New("give only a host and port, with no login before an @")
+	return ofnet.DialAddress(key, e.Address, e.ServerName, s.tls)
+}
+
+func (s *setup) listenAddress(key string, e Endpoint) (ofnet.Address, error) {
+	if e.ServerName != "" {
+		return ofnet.Address{}, yamlfile.Errorf(key+".server_name", "only a dialled controller has one; a listener admits whoever ca_file vouches for")
 	}
-	host, port, err := net.SplitHostPort(address)
-	if err != nil || host == "" || strings.ContainsAny(host, " /") {
-		return fmt.Errorf("%q is not a host and port, like 127.0.0.1:3083", address)
-	}
-	if n, err := strconv.ParseUint(port, 10, 16); err != nil || n == 0 && !listening {
-		return fmt.Errorf("%q does not end in a port from 1 to 65535", address)
+	return ofnet.ListenAddress(key+".address", e.Address, e.AllowPlaintext, s.tls)
+}
+
+// maxDescription is DESC_STR_LEN less the closing NUL (OpenFlow 1.3, 7.3.5.1).
+const maxDescription = 255
+
+// resolveDescription refuses what would arrive cut, and so match no driver.
+func (cfg Config) resolveDescription(*setup) error {
+	d := cfg.OpenFlow.Description
+	for _, f := range []struct{ key, text string }{
+		{"manufacturer", d.Manufacturer}, {"hardware", d.Hardware}, {"software", d.Software},
+	} {
+		key := "openflow.description." + f.key
+		if len(f.text) > maxDescription {
+			return yamlfile.Errorf(key, "it has %d bytes, and OpenFlow carries %d", len(f.text), maxDescription)
+		}
+		if strings.ContainsFunc(f.text, unicode.IsControl) {
+			return yamlfile.Errorf(key, "it holds a control character")
+		}
 	}
 	return nil
 }

@@ -1,13 +1,17 @@
 package controller
 
 import (
+	"cmp"
+	"fmt"
 	"net"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
 	"go.uber.org/zap"
 
+	"github.com/roadmd/roadmd/internal/ofnet"
 	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/internal/yamlfile"
 )
@@ -21,11 +25,11 @@ const (
 type Config struct {
 	// Topology is the name of a built-in topology, or the path of a file.
 	Topology string `yaml:"topology"`
-	// OpenFlow is where agents connect. If it is empty, it is 127.0.0.1:6653.
-	OpenFlow Listener `yaml:"openflow"`
+	// OpenFlow says how agents are reached.
+	OpenFlow OpenFlowConfig `yaml:"openflow"`
 	// HTTP is where the API is served. If it is empty, nothing listens, and the
 	// caller may serve Controller.Handler itself.
-	HTTP Listener `yaml:"http"`
+	HTTP HTTPConfig `yaml:"http"`
 
 	// Logger may be nil.
 	Logger *zap.Logger `yaml:"-"`
@@ -35,17 +39,52 @@ type Config struct {
 	Trace func(node string, sent bool, summary string) `yaml:"-"`
 }
 
-// A Listener is a TCP address to listen on.
-type Listener struct {
+// OpenFlowConfig says where agents connect, and which the controller dials.
+type OpenFlowConfig struct {
+	// Listen is host:port, after tls: for TLS. With no host it is on loopback, and
+	// if it is empty, it is 127.0.0.1:6653.
+	Listen string `yaml:"listen"`
+	// Edge is like Listen, but for packet switches, and defaults to 127.0.0.1:6654.
+	// It is opened only if the topology has packet links.
+	Edge string `yaml:"edge"`
+	// AllowPlaintext lets Listen and Edge be beyond loopback without TLS.
+	AllowPlaintext bool `yaml:"allow_plaintext"`
+	// Agents are dialled, and redialled.
+	Agents []Endpoint `yaml:"agents"`
+	TLS    TLSConfig  `yaml:"tls"`
+}
+
+// Listener is another name for OpenFlowConfig.
+type Listener = OpenFlowConfig
+
+// TLSConfig names the certificates of every tls: address.
+type TLSConfig = ofnet.Files
+
+// An Endpoint is where an agent listens.
+type Endpoint struct {
+	// Address is tcp:HOST:PORT or tls:HOST:PORT.
+	Address string `yaml:"address"`
+	// ServerName is the name in the agent's certificate, if that is not HOST.
+	ServerName string `yaml:"server_name"`
+}
+
+// UnmarshalText implements encoding.TextUnmarshaler: plain text is an address.
+func (e *Endpoint) UnmarshalText(text []byte) error {
+	*e = Endpoint{Address: string(text)}
+	return nil
+}
+
+// HTTPConfig says where the API is served.
+type HTTPConfig struct {
 	// Listen is host:port. With no host it is on loopback.
 	Listen string `yaml:"listen"`
 }
 
 // LoadConfig reads a YAML file, unless path is empty, and lays the environment
 // over it: ROADM_CONTROLLER_HTTP_LISTEN sets http.listen. The API defaults to
-// 127.0.0.1:8080. A topology file is found relative to the file that names it.
+// 127.0.0.1:8080. A path is relative to the file that gives it.
 func LoadConfig(path string) (Config, error) {
-	cfg := Config{OpenFlow: Listener{defaultOpenFlow}, HTTP: Listener{defaultHTTP}}
+	cfg := Config{OpenFlow: OpenFlowConfig{Listen: defaultOpenFlow}, HTTP: HTTPConfig{defaultHTTP}}
 	file, err := yamlfile.Parse("the defaults", []byte("{}"), &cfg)
 	if path != "" {
 		file, err = yamlfile.Load(path, &cfg)
@@ -59,29 +98,76 @@ func LoadConfig(path string) (Config, error) {
 	if t := cfg.Topology; t != "" && file.FromFile("topology") && !topology.IsBuiltin(t) && !filepath.IsAbs(t) {
 		cfg.Topology = filepath.Join(filepath.Dir(path), t)
 	}
-	if _, _, err := cfg.addresses(); err != nil {
+	cfg.OpenFlow.TLS.Anchor(file, filepath.Dir(path))
+	if _, err := cfg.endpoints(); err != nil {
 		return Config{}, file.Locate(err)
 	}
 	return cfg, nil
 }
 
-// addresses returns where to listen.
-func (c Config) addresses() (openFlow, http string, err error) {
-	if openFlow, err = c.OpenFlow.address("openflow.listen", defaultOpenFlow); err != nil {
-		return "", "", err
+// endpoints are a Config's addresses and certificates, checked.
+type endpoints struct {
+	tls      *ofnet.Credentials
+	openFlow ofnet.Address
+	edge     ofnet.Address
+	agents   []ofnet.Address
+	http     string // may be empty
+}
+
+func (c Config) endpoints() (e endpoints, err error) {
+	of := c.OpenFlow
+	var listen string
+	if listen, e.http, err = c.addresses(); err != nil {
+		return e, err
 	}
-	http, err = c.HTTP.address("http.listen", "")
+	if e.tls, err = of.TLS.Load(); err != nil {
+		return e, err
+	}
+	scheme, _ := cutScheme(of.Listen)
+	if e.openFlow, err = ofnet.ListenAddress("openflow.listen", scheme+listen, of.AllowPlaintext, e.tls); err != nil {
+		return e, err
+	}
+	if e.edge, err = of.edgeAddress(e.tls); err != nil {
+		return e, err
+	}
+	for i, agent := range of.Agents {
+		key := fmt.Sprintf("openflow.agents[%d]", i)
+		a, err := ofnet.DialAddress(key, agent.Address, agent.ServerName, e.tls)
+		if err != nil {
+			return e, err
+		}
+		if j := slices.IndexFunc(e.agents, func(o ofnet.Address) bool { return o.HostPort == a.HostPort }); j >= 0 {
+			return e, yamlfile.Errorf(key+".address", "the same as that of openflow.agents[%d]", j)
+		}
+		e.agents = append(e.agents, a)
+	}
+	return e, nil
+}
+
+// cutScheme splits an OpenFlow address, in which tcp: may be left out.
+func cutScheme(address string) (scheme, hostPort string) {
+	for _, scheme := range []string{"tcp:", "tls:", "ssl:"} {
+		if strings.HasPrefix(strings.ToLower(address), scheme) {
+			return scheme, address[len(scheme):]
+		}
+	}
+	return "tcp:", address
+}
+
+// addresses returns the hosts and ports to listen on.
+func (c Config) addresses() (openFlow, http string, err error) {
+	_, openFlow = cutScheme(cmp.Or(c.OpenFlow.Listen, defaultOpenFlow))
+	if openFlow, err = hostPort("openflow.listen", openFlow); err != nil || c.HTTP.Listen == "" {
+		return openFlow, "", err
+	}
+	http, err = hostPort("http.listen", strings.TrimPrefix(c.HTTP.Listen, "tcp:"))
 	return openFlow, http, err
 }
 
-func (l Listener) address(key, ifEmpty string) (string, error) {
-	if l.Listen == "" {
-		return ifEmpty, nil
-	}
-	// An agent's config spells the same address with tcp: in front.
-	host, port, err := net.SplitHostPort(strings.TrimPrefix(l.Listen, "tcp:"))
+func hostPort(key, address string) (string, error) {
+	host, port, err := net.SplitHostPort(address)
 	if _, portErr := strconv.ParseUint(port, 10, 16); err != nil || portErr != nil {
-		return "", yamlfile.Errorf(key, "%q is not host:port, like 127.0.0.1:6653", l.Listen)
+		return "", yamlfile.Errorf(key, "%q is not host:port, like 127.0.0.1:6653", address)
 	}
 	if host == "" {
 		host = "127.0.0.1"

@@ -16,10 +16,12 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/roadmd/roadmd/controller/internal/api"
+	"github.com/roadmd/roadmd/controller/internal/edge"
 	"github.com/roadmd/roadmd/controller/internal/lightpath"
 	"github.com/roadmd/roadmd/controller/internal/southbound"
 	"github.com/roadmd/roadmd/internal/dpid"
 	"github.com/roadmd/roadmd/internal/httpapi"
+	"github.com/roadmd/roadmd/internal/ofnet"
 	"github.com/roadmd/roadmd/internal/openflow"
 	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/tl1/dialect"
@@ -31,13 +33,18 @@ type Controller struct {
 	trace      southbound.Tracer
 	lightpaths *lightpath.Service
 	handler    http.Handler
+	endpoints  endpoints
 	openFlow   net.Listener
 	http       net.Listener // may be nil
+
+	// These are nil unless the topology has packet links.
+	edge     *edge.Service
+	switches net.Listener
 }
 
 // New loads the topology and opens the listeners. Call Run, or else Close.
 func New(cfg Config) (*Controller, error) {
-	openFlowAddr, httpAddr, err := cfg.addresses()
+	e, err := cfg.endpoints()
 	if err != nil {
 		return nil, err
 	}
@@ -45,11 +52,17 @@ func New(cfg Config) (*Controller, error) {
 	if err != nil {
 		return nil, err
 	}
-	if c.openFlow, err = c.listen("OpenFlow", openFlowAddr); err != nil {
+	c.endpoints = e
+	if c.openFlow, err = e.openFlow.Listen(c.log); err != nil {
+		return nil, fmt.Errorf("listening for OpenFlow: %w", err)
+	}
+	c.log.Info("listening for OpenFlow", zap.Stringer("address", c.openFlow.Addr()), zap.Bool("tls", e.openFlow.TLS != nil))
+	if err := c.listenForSwitches(); err != nil {
+		c.Close()
 		return nil, err
 	}
-	if httpAddr != "" {
-		if c.http, err = c.listen("HTTP", httpAddr); err != nil {
+	if e.http != "" {
+		if c.http, err = c.listenHTTP(e.http); err != nil {
 			c.Close()
 			return nil, err
 		}
@@ -77,6 +90,9 @@ func assemble(cfg Config) (*Controller, error) {
 	if c.lightpaths, err = lightpath.New(topo, plan, c.log); err != nil {
 		return nil, fmt.Errorf("%s: %w", cfg.Topology, err)
 	}
+	if len(topo.PacketLinks) > 0 {
+		c.edge = edge.New(topo.PacketLinks, c.lightpaths, c.log)
+	}
 	c.handler = api.New(c.lightpaths)
 	return c, nil
 }
@@ -94,14 +110,14 @@ func tracer(topo *topology.Topology, trace func(node string, sent bool, summary 
 	}
 }
 
-func (c *Controller) listen(what, address string) (net.Listener, error) {
+func (c *Controller) listenHTTP(address string) (net.Listener, error) {
 	l, err := net.Listen("tcp", address)
 	if err != nil {
-		return nil, fmt.Errorf("listening for %s: %w", what, err)
+		return nil, fmt.Errorf("listening for HTTP: %w", err)
 	}
-	c.log.Info("listening for "+what, zap.Stringer("address", l.Addr()))
+	c.log.Info("listening for HTTP", zap.Stringer("address", l.Addr()))
 	if a, ok := l.Addr().(*net.TCPAddr); ok && !a.IP.IsLoopback() {
-		c.log.Warn(what + " is open beyond loopback, with no authentication")
+		c.log.Warn("HTTP is open beyond loopback, with no authentication")
 	}
 	return l, nil
 }
@@ -131,9 +147,16 @@ func (c *Controller) Absent() []string {
 	return names
 }
 
+// ReloadTLS reads the files of openflow.tls again, for the connections to come.
+// After an error the old certificates remain in use.
+func (c *Controller) ReloadTLS() error { return c.endpoints.tls.Reload() }
+
 // Close closes the listeners of a Controller that will not be run.
 func (c *Controller) Close() {
 	c.openFlow.Close()
+	if c.switches != nil {
+		c.switches.Close()
+	}
 	if c.http != nil {
 		c.http.Close()
 	}
@@ -145,7 +168,11 @@ func (c *Controller) Run(ctx context.Context) error {
 	// Agents stay connected a little longer, for the requests under way.
 	agents, disconnect := context.WithCancel(context.WithoutCancel(ctx))
 	var wg sync.WaitGroup
-	wg.Go(func() { c.acceptAgents(agents, &wg) })
+	wg.Go(func() { c.accept(agents, &wg, c.openFlow, c.serveAgent) })
+	c.startEdge(agents, &wg)
+	for _, address := range c.endpoints.agents {
+		wg.Go(func() { c.dialAgent(agents, address) })
+	}
 
 	err := c.serveHTTP(ctx)
 	c.lightpaths.Stop()
@@ -164,18 +191,18 @@ func (c *Controller) serveHTTP(ctx context.Context) error {
 	return httpapi.Serve(ctx, c.http, c.handler, c.log)
 }
 
-func (c *Controller) acceptAgents(ctx context.Context, wg *sync.WaitGroup) {
+func (c *Controller) accept(ctx context.Context, wg *sync.WaitGroup, l net.Listener, serve func(context.Context, net.Conn)) {
 	for {
-		conn, err := c.openFlow.Accept()
+		conn, err := l.Accept()
 		if errors.Is(err, net.ErrClosed) {
 			return
 		}
 		if err == nil {
-			wg.Go(func() { c.serveAgent(ctx, conn) })
+			wg.Go(func() { serve(ctx, conn) })
 			continue
 		}
 		// Running out of descriptors passes, and must not end restoration.
-		c.log.Error("accepting an agent", zap.Error(err))
+		c.log.Error("accepting an OpenFlow connection", zap.Error(err))
 		select {
 		case <-time.After(time.Second):
 		case <-ctx.Done():
@@ -183,8 +210,35 @@ func (c *Controller) acceptAgents(ctx context.Context, wg *sync.WaitGroup) {
 	}
 }
 
+const (
+	minRedial = 100 * time.Millisecond
+	maxRedial = 4 * time.Second
+)
+
+// dialAgent keeps a connection to one agent until ctx ends.
+func (c *Controller) dialAgent(ctx context.Context, address ofnet.Address) {
+	var said string
+	for wait := minRedial; ctx.Err() == nil; wait = min(2*wait, maxRedial) {
+		if conn, err := address.Dial(ctx); err == nil {
+			start := time.Now()
+			c.serveAgent(ctx, conn)
+			// An agent that hangs up at once is not called back at full speed.
+			if time.Since(start) > maxRedial {
+				wait, said = minRedial, ""
+			}
+		} else if ctx.Err() == nil && err.Error() != said {
+			said = err.Error()
+			c.log.Warn("no connection to the agent; will keep trying", zap.String("agent", address.HostPort), zap.Error(err))
+		}
+		select {
+		case <-time.After(wait):
+		case <-ctx.Done():
+		}
+	}
+}
+
 func (c *Controller) serveAgent(ctx context.Context, conn net.Conn) {
-	agent, err := southbound.Accept(ctx, conn, c.trace)
+	agent, err := southbound.Accept(ctx, conn, c.lightpaths.Layout(), c.trace)
 	if err == nil {
 		err = c.lightpaths.Serve(agent)
 		agent.Close(err)

@@ -77,19 +77,36 @@ ports:
     # The line ports that it can be joined to. Default: directionless.
     reaches: [2]
 
-# See openflow.md. Both lists are empty by default. OpenFlow over TCP has no
-# login: whoever can connect can remove the agent's circuits.
+# See openflow.md. Both lists are empty by default. An address is tcp:HOST:PORT or
+# tls:HOST:PORT. Over tcp: whoever can connect can remove the agent's circuits.
 openflow:
   # The agent dials each of these once it has read the device, and redials.
   controllers:
     - address: tcp:127.0.0.1:6653
-      # How the ROADM is shown. mapping: each channel of each line is a port.
+      # How the ROADM is shown: mapping, circuit or optical. One that cannot carry
+      # these ports and channels is refused.
       profile: mapping
+      # With tls:, the name in the controller's certificate. Default: the host.
+      # server_name: controller.example.net
+      # allow_plaintext: is refused here; only a listener has it.
   # It accepts connections here, as ovs-ofctl needs. The host is required
   # (0.0.0.0 is every interface); port 0 picks a free one, which is logged.
   listen:
     - address: tcp:127.0.0.1:6634
       profile: mapping
+      # A tcp: listener beyond loopback is refused unless this is true.
+      allow_plaintext: false
+      # server_name: is refused here; ca_file alone says who may connect.
+  # PEM files, all required by any tls: address. Default: none. See tls.md.
+  tls:
+    # cert_file: agent.pem # The agent's certificate, then any intermediate ones.
+    # key_file: agent.key # Its key, with no passphrase.
+    # ca_file: controller-ca.pem # The authorities that sign for controllers.
+  # What the agent says it is, in up to 255 bytes each. ONOS picks a driver by these.
+  description:
+    manufacturer: roadmd
+    # hardware: ONS 15454 # Default: the dialect.
+    # software: "9.2" # Default: roadmd and its version.
 
 # The log goes to standard error.
 log:

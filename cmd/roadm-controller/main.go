@@ -36,7 +36,7 @@ overrides the config file. Stopping the controller removes no lightpath.`,
 	format := cli.FormatFlag(root)
 	root.Flags().StringVar(&path, "config", "", "YAML config `file`")
 	root.Flags().StringVar(&flags.Topology, "topology", "", "a YAML or CSV `file`, or one of "+strings.Join(topology.Builtins(), ", "))
-	root.Flags().StringVar(&flags.OpenFlow.Listen, "openflow", "", "`address` that agents connect to (default 127.0.0.1:6653)")
+	root.Flags().StringVar(&flags.OpenFlow.Listen, "openflow", "", "`address` that agents connect to, after tls: for TLS (default 127.0.0.1:6653)")
 	root.Flags().StringVar(&flags.HTTP.Listen, "http", "", "`address` of the API (default 127.0.0.1:8080)")
 	root.Flags().BoolVar(&trace, "trace", false, "log every OpenFlow message")
 
@@ -46,7 +46,7 @@ overrides the config file. Stopping the controller removes no lightpath.`,
 			return cli.Usage(err)
 		}
 		cfg.Topology = cmp.Or(flags.Topology, cfg.Topology)
-		cfg.OpenFlow = cmp.Or(flags.OpenFlow, cfg.OpenFlow)
+		cfg.OpenFlow.Listen = cmp.Or(flags.OpenFlow.Listen, cfg.OpenFlow.Listen)
 		cfg.HTTP = cmp.Or(flags.HTTP, cfg.HTTP)
 		cfg.Logger = cli.NewLogger(cmd.ErrOrStderr(), zap.InfoLevel, format.JSON())
 		if trace {
