@@ -108,7 +108,7 @@ func (c *Conn) Answered(xid uint32) bool {
 
 func (r received) async() bool {
 	switch r.message.(type) {
-	case *openflow.PortStatus, *openflow.FlowRemoved, *openflow.PacketIn:
+	case *openflow.PortStatus, *openflow.CPortStatus, *openflow.FlowRemoved, *openflow.PacketIn:
 		return true
 	}
 	return false

@@ -91,6 +91,8 @@ func (c ErrorCode) numbered(v Version) ErrorCode {
 		return c
 	case c == ErrFlowModUnsupported:
 		return ErrUnsupportedOrder
+	case c.group() == cflowModFailed:
+		return ErrFlowModUnknown
 	case v != V10:
 		return 0
 	}

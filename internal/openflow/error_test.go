@@ -48,7 +48,7 @@ func TestErrorCodes(t *testing.T) {
 
 func TestUnknownErrorCodesSurvive(t *testing.T) {
 	for want, f := range map[string]Frame{
-		"error type 65535 code 1": frame(V10, "01 ffff 0001"),
+		"error type 65534 code 1": frame(V10, "01 fffe 0001"),
 		"FLOW_MOD_FAILED/9":       frame(V10, "01 0003 0009"),
 		"BAD_MATCH/99":            frame(V13, "01 0004 0063"),
 	} {

@@ -47,7 +47,7 @@ func setLength(f Frame) Frame {
 }
 
 func FuzzParse(f *testing.F) {
-	for _, r := range rows {
+	for _, r := range slices.Concat(rows, opticalRows) {
 		f.Add([]byte(r.frame()))
 	}
 	f.Fuzz(func(t *testing.T, b []byte) {
@@ -76,7 +76,7 @@ func TestDamagedFrames(t *testing.T) {
 	const rounds = 300
 	random := rand.New(rand.NewPCG(1, 2))
 	parsed := 0
-	for _, r := range rows {
+	for _, r := range slices.Concat(rows, opticalRows) {
 		whole := r.frame()
 		for n := range whole {
 			checkFrame(t, setLength(slices.Clone(whole[:n])))
@@ -91,7 +91,7 @@ func TestDamagedFrames(t *testing.T) {
 			}
 		}
 	}
-	if total := rounds * len(rows); parsed < total/4 {
+	if total := rounds * (len(rows) + len(opticalRows)); parsed < total/4 {
 		t.Errorf("only %d of %d damaged frames parsed, too few to show much", parsed, total)
 	}
 }

@@ -33,10 +33,11 @@ func (m Match) Without(ids ...FieldID) Match {
 
 // Equal reports whether two matches have the same fields, in any order.
 func (m Match) Equal(other Match) bool {
-	return len(m) == len(other) && m.includes(other) && other.includes(m)
+	return len(m) == len(other) && m.Includes(other) && other.Includes(m)
 }
 
-func (m Match) includes(other Match) bool {
+// Includes reports whether m has every field of other.
+func (m Match) Includes(other Match) bool {
 	for _, f := range other {
 		if !slices.ContainsFunc(m, f.Equal) {
 			return false

@@ -40,7 +40,7 @@ func same[T any](t testing.TB, what string, want, got T) {
 }
 
 func TestRows(t *testing.T) {
-	for _, r := range rows {
+	for _, r := range slices.Concat(rows, opticalRows) {
 		t.Run(r.name(), func(t *testing.T) {
 			f := mustMarshal(t, r.v, r.m)
 			same(t, "bytes", r.frame(), f)
@@ -58,7 +58,7 @@ func TestRows(t *testing.T) {
 func TestRowsCoverEveryMessage(t *testing.T) {
 	for _, k := range kinds {
 		for _, v := range []Version{V10, V13} {
-			covered := slices.ContainsFunc(rows, func(r row) bool { return r.v == v && r.frame().kind() == k })
+			covered := slices.ContainsFunc(slices.Concat(rows, opticalRows), func(r row) bool { return r.v == v && r.frame().kind() == k })
 			if k.number.in(v) != none && !covered {
 				t.Errorf("no row for %s in %v", k.name, v)
 			}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"os"
 	"os/exec"
 	"regexp"
 	"slices"
@@ -183,18 +182,7 @@ func TestWiresharkFindsNothingMalformed(t *testing.T) {
 		}
 		return false
 	})
-	var dump bytes.Buffer
-	for _, f := range marshalRows(t, standard) {
-		fmt.Fprintf(&dump, "000000 % x\n", []byte(f))
-	}
-	capture := run(t, dump.Bytes(), outside.Program(t, "text2pcap", "wireshark-common"), "-q", "-T", "6653,6653", "-", "-")
-	out := run(t, capture, outside.Program(t, "tshark", "tshark"), "-r", "-", "-T", "fields",
-		"-e", "openflow_1_0.type", "-e", "openflow_v4.type", "-e", "_ws.malformed")
-	lines := strings.Split(strings.TrimSuffix(string(out), "\n"), "\n")
-	if len(lines) != len(standard) {
-		t.Fatalf("tshark printed %d packets, want %d:\n%s", len(lines), len(standard), out)
-	}
-	for i, line := range lines {
+	for i, line := range outside.Dissect(t, 6653, marshalRows(t, standard), "openflow_1_0.type", "openflow_v4.type") {
 		// An error lists the type of the request inside it too.
 		typ, _, _ := strings.Cut(oneLine(line), ",")
 		if typ != fmt.Sprint(standard[i].frame().Type()) || strings.Contains(line, "alformed") {
@@ -206,13 +194,9 @@ func TestWiresharkFindsNothingMalformed(t *testing.T) {
 // corpus returns the messages that ONOS, os-ken and Optical FlowVisor sent or accepted.
 func corpus(t *testing.T) map[string]Frame {
 	t.Helper()
-	text, err := os.ReadFile(outside.Corpus(t, "captures", "openflow-vectors.txt"))
-	if err != nil {
-		t.Fatal(err)
-	}
 	vectors := make(map[string]Frame)
-	for _, match := range regexp.MustCompile(`(?m)^# (\w+) \[.*\n([0-9a-f]+)$`).FindAllSubmatch(text, -1) {
-		vectors[string(match[1])] = unhex(string(match[2]))
+	for name, v := range outside.Vectors(t) {
+		vectors[name] = v.Bytes
 	}
 	return vectors
 }
@@ -220,14 +204,8 @@ func corpus(t *testing.T) map[string]Frame {
 func TestCorpusSurvivesByteForByte(t *testing.T) {
 	refused := map[string]ErrorCode{
 		"port_desc_reply14": ErrBadVersion, "linc_port_status_down": ErrBadExperimenter,
-		"cflow_add": ErrBadType, "cflow_delete_strict": ErrBadType, "cflow_add_two": ErrBadType,
-		"cport_status": ErrBadType, "cfeatures_reply": ErrBadLen,
 	}
-	vectors := corpus(t)
-	if len(vectors) < 40 {
-		t.Fatalf("found only %d vectors", len(vectors))
-	}
-	for name, f := range vectors {
+	for name, f := range corpus(t) {
 		m, err := Parse(f)
 		switch want, ok := refused[name]; {
 		case ok && errors.Is(err, want):
@@ -242,19 +220,22 @@ func TestCorpusSurvivesByteForByte(t *testing.T) {
 }
 
 func TestCorpusMeaning(t *testing.T) {
-	const express = "FLOW_MOD add in_port=1,field(ff000007:5)=0x0102fffd0004,field(ff000007:4)=0x01 " +
-		"actions=set:field(ff000007:5)=0x0102fffd0004,output:2"
+	const express = "FLOW_MOD add in_port=1,signal_id=192.95THz,signal_type=1 actions=set:signal_id=192.95THz,output:2"
 	vectors := corpus(t)
 	for name, want := range map[string]string{
-		"hello14":                "HELLO 1.0,1.3,1.4,1.5",
-		"role_request":           "ROLE_REQUEST master generation=0",
-		"linc_port_desc_request": "EXPERIMENTER_STATS_REQUEST 0x00748771 subtype=13",
-		"flow_express":           express,
-		"flow_stats_reply":       "FLOW_STATS_REPLY flows=3",
-		"error_overlap":          "ERROR FLOW_MOD_FAILED/OVERLAP for FLOW_MOD",
-		"port_mod_down":          "PORT_MOD 1 down",
-		"port_status_down":       "PORT_STATUS 1 down",
-		"punt_lldp":              "FLOW_MOD add eth_type=0x88cc actions=instruction5:00000000,output:controller",
+		"hello14":                   "HELLO 1.0,1.3,1.4,1.5",
+		"role_request":              "ROLE_REQUEST master generation=0",
+		"linc_port_desc_request":    "LINC_PORT_DESC_REQUEST",
+		"oplink_port_power_request": "EXPERIMENTER_STATS_REQUEST 0xff000088 subtype=20",
+		"cflow_add_two":             "CFLOW_MOD add 1<->2 at 1552.52,3<->4 at 1553.33",
+		"cport_status":              "CPORT_STATUS 1 up, in use: 1552.52",
+		"cfeatures_reply":           "FEATURES_REPLY dpid=0000000000000001 ports=4",
+		"flow_express":              express,
+		"flow_stats_reply":          "FLOW_STATS_REPLY flows=3",
+		"error_overlap":             "ERROR FLOW_MOD_FAILED/OVERLAP for FLOW_MOD",
+		"port_mod_down":             "PORT_MOD 1 down",
+		"port_status_down":          "PORT_STATUS 1 down",
+		"punt_lldp":                 "FLOW_MOD add eth_type=0x88cc actions=instruction5:00000000,output:controller",
 	} {
 		same(t, name, want, Describe(mustParse(t, vectors[name])))
 	}

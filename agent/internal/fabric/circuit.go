@@ -17,6 +17,8 @@ type Owner string
 type Circuit struct {
 	optical.CrossConnect
 	Owner Owner
+	// Origin is the peer that asked for it.
+	Origin string
 	// Created is when the device confirmed it. A change leaves it zero, unless the
 	// circuit is to keep the age of an earlier one.
 	Created time.Time
@@ -29,6 +31,9 @@ type Circuit struct {
 
 // expiry returns when c's time is up, if it ever is.
 func (c *Circuit) expiry() (time.Time, bool) { return c.Created.Add(c.Lifetime), c.Lifetime != 0 }
+
+// Directions returns c as one-way cross-connects.
+func (c *Circuit) Directions() []optical.CrossConnect { return directions(c.CrossConnect) }
 
 // markPrefix starts the label of each of this agent's circuits. Marks stay on
 // devices across upgrades, so their form must never change.

@@ -42,6 +42,14 @@ type Holder struct {
 	Foreign *dialect.Circuit
 }
 
+// CrossConnect is zero for a foreign circuit that the node's terms cannot express.
+func (h Holder) CrossConnect() optical.CrossConnect {
+	if h.Circuit != nil {
+		return h.Circuit.CrossConnect
+	}
+	return h.Foreign.CrossConnect
+}
+
 // A Lock is spectrum of a port that an operator has taken out of service.
 type Lock struct {
 	Port  uint32
@@ -119,6 +127,18 @@ func (s *State) Locked(port uint32, slice optical.Slice) bool {
 		}
 	}
 	return false
+}
+
+// DownChannels returns the slices of a port that are dark or locked, in no order.
+// It disregards what takes down the whole port.
+func (s *State) DownChannels(port uint32) []optical.Slice {
+	down := slices.Clone(s.dark[port])
+	for l := range s.locks {
+		if l.Port == port {
+			down = append(down, l.Slice)
+		}
+	}
+	return slices.DeleteFunc(down, func(d optical.Slice) bool { return d == optical.WholeBand() })
 }
 
 func affects(cause, asked optical.Slice) bool {

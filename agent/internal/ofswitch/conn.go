@@ -30,9 +30,11 @@ const (
 // A conn is one controller's connection. Three goroutines serve it: one reads
 // and answers what needs no device, one makes its changes in order, one writes.
 type conn struct {
-	sw      *Switch
-	nc      net.Conn
-	peer    string
+	sw   *Switch
+	nc   net.Conn
+	peer string
+	// origin is as much of peer as stays the same when it connects again.
+	origin  string
 	profile profile
 	log     *zap.Logger
 	out     *outbox
@@ -50,9 +52,9 @@ type conn struct {
 	async openflow.SetAsync
 }
 
-func (s *Switch) newConn(nc net.Conn, peer string, p Profile) *conn {
-	return &conn{
-		sw: s, nc: nc, peer: peer, profile: s.profile(p),
+func (s *Switch) newConn(nc net.Conn, peer, origin string, p Profile) *conn {
+	c := &conn{
+		sw: s, nc: nc, peer: peer, origin: origin,
 		log:    s.cfg.Log.With(zap.String("controller", peer)),
 		out:    newOutbox(nc),
 		queue:  newQueue(),
@@ -60,6 +62,8 @@ func (s *Switch) newConn(nc net.Conn, peer string, p Profile) *conn {
 		role:   openflow.RoleEqual,
 		async:  defaultAsync,
 	}
+	c.profile = c.newProfile(p)
+	return c
 }
 
 // run serves the connection, closes it, and returns why it ended.

@@ -21,6 +21,7 @@ var causes = []struct {
 	{portemu.ErrWavelength, openflow.ErrBadOutPort},
 	{fabric.ErrClash, openflow.ErrOverlap},
 	{fabric.ErrLocked, openflow.ErrFlowModDenied},
+	{fabric.ErrNotOurs, openflow.ErrFlowModDenied},
 	{fabric.ErrRefused, openflow.ErrFlowModDenied},
 	{dialect.ErrUnsupported, openflow.ErrFlowModDenied},
 }

@@ -3,7 +3,6 @@ package ofswitch
 import (
 	"encoding/binary"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/roadmd/roadmd/agent/internal/fabric"
@@ -17,6 +16,8 @@ type flow struct {
 	rule
 	// adopted is set if nothing is on record but the cross-connect.
 	adopted bool
+	// readOnly is set if another profile made it.
+	readOnly bool
 }
 
 // A record is what a controller said of a flow beside its rule. The note of a
@@ -46,18 +47,13 @@ func parseNote(b []byte) (rec record, r rule, err error) {
 	return rec, r, err
 }
 
-// flowOf reports false for a circuit that is no flow to this connection.
-func (c *conn) flowOf(circuit *fabric.Circuit) (flow, bool) {
-	if circuit == nil || circuit.TwoWay || circuit.Owner != fabric.Owner(c.profile.name()) {
-		return flow{}, false
+// flowOf reads a circuit's note. If it has none, the rule is left to the profile.
+func flowOf(circuit *fabric.Circuit) flow {
+	if rec, r, err := parseNote(circuit.Note); err == nil {
+		return flow{circuit: circuit, record: rec, rule: r}
 	}
-	rec, r, err := parseNote(circuit.Note)
-	if err == nil {
-		return flow{circuit: circuit, record: rec, rule: r}, true
-	}
-	r, ok := c.profile.rule(circuit.CrossConnect)
-	rec = record{Priority: openflow.DefaultPriority, Flags: openflow.FlagSendFlowRemoved}
-	return flow{circuit: circuit, record: rec, rule: r, adopted: true}, ok
+	rec := record{Priority: openflow.DefaultPriority, Flags: openflow.FlagSendFlowRemoved}
+	return flow{circuit: circuit, record: rec, adopted: true}
 }
 
 // A selector picks flows for a modify, a delete or statistics (6.4).
@@ -69,7 +65,8 @@ type selector struct {
 	outPort, outGroup  uint32
 }
 
-func (s selector) picks(f flow) bool {
+// admits checks all but the match, which is the profile's to compare.
+func (s selector) admits(f flow) bool {
 	if s.outGroup != openflow.GroupAny {
 		return false
 	}
@@ -80,19 +77,18 @@ func (s selector) picks(f flow) bool {
 	if s.strict {
 		// The priority and cookie of an adopted flow are lost, not different. Its
 		// controller must not be told that it is deleted while it stays lit.
-		return s.match.Equal(f.match) && (f.adopted || cookie && s.priority == f.Priority)
+		return f.adopted || cookie && s.priority == f.Priority
 	}
-	// A field that the flow lacks makes the selector the narrower of the two.
-	return cookie && !slices.ContainsFunc(s.match, func(want openflow.Field) bool {
-		return !slices.ContainsFunc(f.match, want.Equal)
-	})
+	return cookie
 }
 
 // flows returns the flows that s picks.
 func (c *conn) flows(st *fabric.State, s selector) (flows []flow) {
 	for _, circuit := range c.candidates(st, s.match) {
-		if f, ok := c.flowOf(circuit); ok && s.picks(f) {
-			flows = append(flows, f)
+		for _, f := range c.profile.flows(circuit) {
+			if s.admits(f) && c.profile.matches(s.match, f, s.strict) {
+				flows = append(flows, f)
+			}
 		}
 	}
 	return flows
@@ -107,7 +103,9 @@ func (c *conn) candidates(st *fabric.State, m openflow.Match) (circuits []*fabri
 	// A port's place never changes, so this needs no lock.
 	if p, ok := c.ports.get(in); ok {
 		for h := range st.Holders(p.physical, false, p.slice) {
-			circuits = append(circuits, h.Circuit)
+			if h.Circuit != nil {
+				circuits = append(circuits, h.Circuit)
+			}
 		}
 	}
 	return circuits
@@ -125,10 +123,12 @@ func (c *conn) flowStats(st *fabric.State, m *openflow.FlowStatsRequest) ([]open
 	for _, f := range c.flows(st, selector{
 		match: m.Match, cookie: m.Cookie, cookieMask: m.CookieMask, outPort: m.OutPort, outGroup: m.OutGroup,
 	}) {
-		stats = append(stats, openflow.FlowStats{
-			Cookie: f.Cookie, Priority: f.Priority, Duration: f.age(), HardTimeout: f.HardTimeout,
-			Flags: f.Flags, Match: f.match, Instructions: f.instructions,
-		})
+		if f, shown := c.profile.present(f); shown {
+			stats = append(stats, openflow.FlowStats{
+				Cookie: f.Cookie, Priority: f.Priority, Duration: f.age(), HardTimeout: f.HardTimeout,
+				Flags: f.Flags, Match: f.match, Instructions: f.instructions,
+			})
+		}
 	}
 	return stats, nil
 }
@@ -138,18 +138,20 @@ func (f flow) age() time.Duration { return max(0, time.Since(f.circuit.Created))
 // announceRemoval sends FLOW_REMOVED if the flow asked for it. A flow that has
 // vanished is announced regardless, since no controller could know of that.
 func (c *conn) announceRemoval(r fabric.Removal) {
-	f, ok := c.flowOf(r.Circuit)
-	if !ok || r.Reason == fabric.Replaced || f.Flags&openflow.FlagSendFlowRemoved == 0 && r.Reason != fabric.Vanished {
-		return
-	}
 	reason := openflow.RemovedDelete
 	if r.Reason == fabric.Expired {
 		reason = openflow.RemovedHardTimeout
 	}
-	if c.filter().FlowRemoved&(1<<reason) != 0 {
-		c.send(0, &openflow.FlowRemoved{
-			Reason: reason, Cookie: f.Cookie, Priority: f.Priority, Duration: f.age(),
-			HardTimeout: f.HardTimeout, Match: f.match,
-		})
+	if r.Reason == fabric.Replaced || c.filter().FlowRemoved&(1<<reason) == 0 {
+		return
+	}
+	for _, f := range c.profile.flows(r.Circuit) {
+		f, shown := c.profile.present(f)
+		if shown && (f.Flags&openflow.FlagSendFlowRemoved != 0 || r.Reason == fabric.Vanished) {
+			c.send(0, &openflow.FlowRemoved{
+				Reason: reason, Cookie: f.Cookie, Priority: f.Priority, Duration: f.age(),
+				HardTimeout: f.HardTimeout, Match: f.match,
+			})
+		}
 	}
 }

@@ -1,6 +1,8 @@
 package ofswitch
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"time"
 
@@ -21,7 +23,7 @@ func (c *conn) flowMod(f openflow.Frame, m *openflow.FlowMod) error {
 	case m.Flags&openflow.FlagEmergency != 0:
 		return fmt.Errorf("%w: there is no emergency table", openflow.ErrTableFull)
 	case deleting:
-		return c.change(f, func(st *fabric.State) (fabric.Change, error) { return c.planDelete(st, m), nil }, errorCode)
+		return c.enqueue(f, func(ctx context.Context) error { return c.delete(ctx, f, m) }, errorCode)
 	case m.Flags&^knownFlags != 0:
 		return openflow.ErrBadFlags
 	case m.BufferID != openflow.NoBuffer:
@@ -54,23 +56,24 @@ func (c *conn) planAdd(st *fabric.State, m *openflow.FlowMod) (change fabric.Cha
 		return change, err
 	}
 	circuit := fabric.Circuit{
-		CrossConnect: x, Owner: fabric.Owner(c.profile.name()), Lifetime: time.Duration(m.HardTimeout) * time.Second,
+		CrossConnect: x, Owner: c.profile.name().owner(), Origin: c.origin,
+		Lifetime: time.Duration(m.HardTimeout) * time.Second,
 	}
 	circuit.Note, err = note(record{m.Cookie, m.Priority, m.HardTimeout, m.Flags}, rule{m.Match, m.Instructions})
 	change.Add = []fabric.Circuit{circuit}
 
 	for h := range st.Holders(x.In, false, x.Slice) {
-		old, ok := c.flowOf(h.Circuit)
-		if !ok {
+		if h.Circuit == nil || h.Circuit.Owner != circuit.Owner {
 			continue // The fabric names the clash.
 		}
-		sameEntry := !old.adopted && old.Priority == m.Priority && old.match.Equal(m.Match)
+		old := flowOf(h.Circuit)
+		sameEntry := !old.adopted && old.Priority == m.Priority && c.profile.matches(m.Match, old, true)
 		switch {
 		case old.circuit.CrossConnect == x && (sameEntry || old.adopted):
 		case sameEntry && m.Flags&openflow.FlagCheckOverlap == 0:
 			change.Remove = append(change.Remove, old.circuit.CrossConnect)
 		default:
-			return change, fmt.Errorf("the input is %w by the flow %v with priority %d", fabric.ErrClash, old.match, old.Priority)
+			return change, fmt.Errorf("the input is %w by %v, with priority %d", fabric.ErrClash, h.Circuit.CrossConnect, old.Priority)
 		}
 	}
 	return change, err
@@ -89,6 +92,9 @@ func (c *conn) planModify(st *fabric.State, m *openflow.FlowMod) (change fabric.
 		return c.planAdd(st, m)
 	}
 	for _, f := range flows {
+		if f.readOnly {
+			return change, f.errReadOnly()
+		}
 		circuit, r := *f.circuit, rule{f.match, m.Instructions}
 		if circuit.CrossConnect, err = c.profile.crossConnect(r); err != nil {
 			return change, err
@@ -112,11 +118,26 @@ func (c *conn) planModify(st *fabric.State, m *openflow.FlowMod) (change fabric.
 	return change, nil
 }
 
-func (c *conn) planDelete(st *fabric.State, m *openflow.FlowMod) (change fabric.Change) {
-	for _, f := range c.flows(st, selectorOf(m)) {
-		change.Remove = append(change.Remove, f.circuit.CrossConnect)
-	}
-	return change
+// delete removes the picked flows, and is an error if any must stay.
+func (c *conn) delete(ctx context.Context, request openflow.Frame, m *openflow.FlowMod) error {
+	var stays error
+	err := c.apply(ctx, request, func(st *fabric.State) (change fabric.Change, _ error) {
+		stays = nil
+		for _, f := range c.flows(st, selectorOf(m)) {
+			if f.readOnly {
+				stays = f.errReadOnly()
+			} else {
+				change.Remove = append(change.Remove, f.circuit.CrossConnect)
+			}
+		}
+		return change, nil
+	})
+	return cmp.Or(err, stays)
+}
+
+func (f flow) errReadOnly() error {
+	return fmt.Errorf("%w: %v was made through the %s profile, and only that can change it",
+		openflow.ErrFlowModDenied, f.circuit.CrossConnect, f.circuit.Owner)
 }
 
 func selectorOf(m *openflow.FlowMod) selector {

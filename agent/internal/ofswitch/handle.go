@@ -33,7 +33,14 @@ func (c *conn) handle(f openflow.Frame) error {
 	} else if err != nil {
 		return err
 	}
+	if done, err := c.profile.intercept(f, m); done {
+		return err
+	}
+	return c.dispatch(f, m)
+}
 
+// dispatch gives a request its standard meaning.
+func (c *conn) dispatch(f openflow.Frame, m openflow.Message) error {
 	switch m := m.(type) {
 	case *openflow.EchoReply:
 	case *openflow.EchoRequest:
@@ -70,31 +77,44 @@ func (c *conn) handle(f openflow.Frame) error {
 
 // change queues a change to the fabric. If it fails, codeOf picks the error.
 func (c *conn) change(request openflow.Frame, plan fabric.Plan, codeOf func(error) openflow.ErrorCode) error {
+	return c.enqueue(request, func(ctx context.Context) error { return c.apply(ctx, request, plan) }, codeOf)
+}
+
+// enqueue is change for work that is more than one plan.
+func (c *conn) enqueue(request openflow.Frame, work func(context.Context) error, codeOf func(error) openflow.ErrorCode) error {
 	if err := c.mayWrite(); err != nil {
 		return err
 	}
 	c.queue.push(len(request), func(ctx context.Context) {
-		who := fmt.Sprintf("controller %s (%s, xid %d)", c.peer, request.Name(), request.XID())
-		err := c.sw.fabric.Change(ctx, who, func(st *fabric.State) (fabric.Change, error) {
-			if err := c.stillMayWrite(); err != nil {
-				return fabric.Change{}, err
-			}
-			return plan(st)
-		})
-		if err != nil && ctx.Err() == nil {
+		if err := work(ctx); err != nil && ctx.Err() == nil {
 			c.refuse(request, codeOf(err), err)
 		}
 	})
 	return nil
 }
 
-func (c *conn) features(xid uint32) {
-	reply := &openflow.FeaturesReply{
-		DatapathID:   c.sw.cfg.DatapathID,
+func (c *conn) apply(ctx context.Context, request openflow.Frame, plan fabric.Plan) error {
+	who := fmt.Sprintf("controller %s (%s, xid %d)", c.peer, request.Name(), request.XID())
+	return c.sw.fabric.Change(ctx, who, func(st *fabric.State) (fabric.Change, error) {
+		if err := c.stillMayWrite(); err != nil {
+			return fabric.Change{}, err
+		}
+		return plan(st)
+	})
+}
+
+// features returns the reply to a FEATURES_REQUEST, without ports.
+func (s *Switch) features() *openflow.FeaturesReply {
+	return &openflow.FeaturesReply{
+		DatapathID:   s.cfg.DatapathID,
 		Tables:       1,
 		Capabilities: openflow.CapFlowStats | openflow.CapTableStats | openflow.CapPortStats,
 		Actions:      openflow.SupportsOutput,
 	}
+}
+
+func (c *conn) features(xid uint32) {
+	reply := c.sw.features()
 	if c.version != openflow.V10 {
 		c.send(xid, reply)
 		return

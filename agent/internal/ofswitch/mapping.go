@@ -1,50 +1,35 @@
 package ofswitch
 
 import (
-	"fmt"
-
+	"github.com/roadmd/roadmd/agent/internal/fabric"
 	"github.com/roadmd/roadmd/internal/openflow"
 	"github.com/roadmd/roadmd/optical"
 	"github.com/roadmd/roadmd/portemu"
 )
 
-// mapping is the profile in which a flow from one emulated port to another is a
-// one-way cross-connect.
-type mapping struct{ node *portemu.Node }
+// In the mapping profile, a flow from one emulated port to another is a one-way
+// cross-connect.
+type mappingProfile struct{ standard }
 
-func (mapping) name() Profile { return Mapping }
+func (mappingProfile) name() Profile { return Mapping }
 
-func (mapping) versions() []openflow.Version { return []openflow.Version{openflow.V10, openflow.V13} }
+func (mappingProfile) versions() []openflow.Version {
+	return []openflow.Version{openflow.V10, openflow.V13}
+}
 
-// maxPortName is the longest name that OpenFlow carries.
-const maxPortName = 15
-
-func (m mapping) ports(physical portemu.Port) (ports []port) {
+func (m mappingProfile) ports(physical portemu.Port) (ports []port) {
 	for e := range m.node.Emulate(physical) {
-		kind, suffix := "port", ""
+		suffix := ""
 		if e.Slice != optical.WholeBand() {
-			kind, suffix = "line", "-"+e.Slice.Centre.Nanometres()
+			suffix = "-" + e.Slice.Centre.Nanometres()
 		}
-		// Cutting a long name could lose the wavelength, or make two alike.
-		name := physical.Name + suffix
-		if len(name) > maxPortName {
-			name = fmt.Sprintf("%s%d%s", kind, physical.Number, suffix)
-		}
-		ports = append(ports, port{desc: openflow.Port{Number: e.Number, Name: name}, physical: e.Physical, slice: e.Slice})
+		desc := openflow.Port{Number: e.Number, Name: portName(physical, suffix)}
+		ports = append(ports, port{desc: desc, physical: e.Physical, slice: e.Slice})
 	}
 	return ports
 }
 
-func (mapping) table() openflow.TableFeatures {
-	output := []openflow.ActionType{openflow.ActionOutput}
-	return openflow.TableFeatures{
-		Instructions: []openflow.InstructionType{openflow.InstructionWriteActions, openflow.InstructionApplyActions},
-		WriteActions: output, ApplyActions: output,
-		Match: []openflow.FieldID{openflow.FieldInPort},
-	}
-}
-
-func (m mapping) crossConnect(r rule) (optical.CrossConnect, error) {
+func (m mappingProfile) crossConnect(r rule) (optical.CrossConnect, error) {
 	in, err := inputOf(r.match)
 	if err != nil {
 		return optical.CrossConnect{}, err
@@ -59,7 +44,26 @@ func (m mapping) crossConnect(r rule) (optical.CrossConnect, error) {
 	return m.node.Join(in, out)
 }
 
-func (m mapping) rule(x optical.CrossConnect) (rule, bool) {
-	in, out, ok := m.node.Ends(x)
-	return rule{openflow.Match{openflow.InPort(in)}, openflow.Apply(&openflow.Output{Port: out})}, ok
+// flows also shows what the other profiles have made, since standard tools are
+// how an operator looks at a switch.
+func (m mappingProfile) flows(c *fabric.Circuit) []flow {
+	f := flowOf(c)
+	switch Profile(c.Owner) {
+	case Mapping:
+		if !f.adopted {
+			return []flow{f}
+		}
+	case Circuit, Optical:
+		f.readOnly, f.Flags = true, 0
+	default:
+		return nil
+	}
+	var flows []flow
+	for _, x := range c.Directions() {
+		if in, out, ok := m.node.Ends(x); ok {
+			f.rule = rule{openflow.Match{openflow.InPort(in)}, openflow.Apply(&openflow.Output{Port: out})}
+			flows = append(flows, f)
+		}
+	}
+	return flows
 }

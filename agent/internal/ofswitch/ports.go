@@ -1,6 +1,7 @@
 package ofswitch
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -13,10 +14,10 @@ import (
 // A portTable holds the ports of one profile as controllers last heard of them,
 // so that each change is announced exactly once. It is guarded by Switch.mu.
 type portTable struct {
-	profile profile
-	ports   []port
-	index   map[uint32]int   // By OpenFlow number.
-	parts   map[uint32][]int // By physical number.
+	owner fabric.Owner
+	ports []port
+	index map[uint32]int   // By OpenFlow number.
+	parts map[uint32][]int // By physical number.
 }
 
 // A port is an OpenFlow port and the spectrum that it stands for.
@@ -25,18 +26,37 @@ type port struct {
 	physical uint32
 	slice    optical.Slice
 	inert    openflow.PortConfig // What is set of inertConfig.
+	// spectrum is kept for a port that stands for the whole band.
+	spectrum
+}
+
+// spectrum lists the slices of a port that are not free, each in order.
+type spectrum struct {
+	own   []optical.Slice // By circuits of the table's profile.
+	taken []optical.Slice // By any others.
+	down  []optical.Slice // Single channels only.
+}
+
+func (s spectrum) equal(o spectrum) bool {
+	return slices.Equal(s.own, o.own) && slices.Equal(s.taken, o.taken) && slices.Equal(s.down, o.down)
+}
+
+// idle returns p with all its spectrum free.
+func (p port) idle() port {
+	p.spectrum = spectrum{}
+	return p
 }
 
 // A portChange is a port before and after.
-type portChange struct{ was, now openflow.Port }
+type portChange struct{ was, now port }
 
 // showsIn reports whether a controller that speaks v could see the change.
 func (p portChange) showsIn(v openflow.Version) bool {
 	if v != openflow.V10 {
-		p.was.Config &^= config10
-		p.now.Config &^= config10
+		p.was.desc.Config &^= config10
+		p.now.desc.Config &^= config10
 	}
-	return p.was != p.now
+	return p.was.desc != p.now.desc
 }
 
 // table returns the ports of a profile, made when first needed.
@@ -44,27 +64,28 @@ func (s *Switch) table(st *fabric.State, p profile) *portTable {
 	if t, ok := s.tables[p.name()]; ok {
 		return t
 	}
-	t := &portTable{profile: p, index: map[uint32]int{}, parts: map[uint32][]int{}}
-	// Add/drop ports go first, so that they are in a reply that cannot hold all.
-	for _, line := range []bool{false, true} {
-		for _, physical := range s.node.Ports() {
-			if physical.Line == line {
-				t.add(physical, s.cfg.DatapathID)
-				t.refresh(st, physical.Number)
-			}
-		}
+	t := &portTable{owner: p.name().owner(), index: map[uint32]int{}, parts: map[uint32][]int{}}
+	var ports []port
+	for _, physical := range s.node.Ports() {
+		ports = append(ports, p.ports(physical)...)
+	}
+	// Channels go last, so that add/drop ports are in a reply that cannot hold all.
+	slices.SortStableFunc(ports, func(a, b port) int { return cmp.Compare(b.slice.Width, a.slice.Width) })
+	t.add(ports, s.cfg.DatapathID)
+	for _, physical := range s.node.Ports() {
+		t.refresh(st, physical.Number)
 	}
 	s.tables[p.name()] = t
 	return t
 }
 
-func (t *portTable) add(physical portemu.Port, datapath uint64) {
-	for _, p := range t.profile.ports(physical) {
+func (t *portTable) add(ports []port, datapath uint64) {
+	for _, p := range ports {
 		n := p.desc.Number
 		p.desc.HWAddr = [6]byte{0x02, byte(datapath >> 16), byte(datapath >> 8), byte(datapath), byte(n >> 8), byte(n)}
 		p.desc.Current, p.desc.Supported = openflow.FeatureFiber, openflow.FeatureFiber
 		t.index[n] = len(t.ports)
-		t.parts[physical.Number] = append(t.parts[physical.Number], len(t.ports))
+		t.parts[p.physical] = append(t.parts[p.physical], len(t.ports))
 		t.ports = append(t.ports, p)
 	}
 }
@@ -88,93 +109,77 @@ func (t *portTable) list() []openflow.Port {
 // refresh brings the ports of one physical port up to date, and returns those
 // that changed.
 func (t *portTable) refresh(st *fabric.State, physical uint32) (changed []portChange) {
-	// Spectrum that is taken by something that this profile cannot remove.
-	var taken []optical.Slice
-	for h := range st.Users(physical, optical.WholeBand()) {
-		if h.Circuit == nil || h.Circuit.Owner != fabric.Owner(t.profile.name()) {
-			taken = append(taken, h.Slice)
-		}
-	}
 	hardware, _ := st.Node().Port(physical)
+	held := t.spectrumOf(st, physical)
 	for _, i := range t.parts[physical] {
+		was := t.ports[i]
 		p := &t.ports[i]
-		now := p.desc
-		now.Config = p.inert
+		p.desc.Config, p.desc.State = p.inert, 0
 		if st.Locked(physical, p.slice) {
-			now.Config |= openflow.ConfigDown
+			p.desc.Config |= openflow.ConfigDown
 		}
-		now.State = 0
 		if st.Dark(physical, p.slice) {
-			now.State |= openflow.StateLinkDown
+			p.desc.State |= openflow.StateLinkDown
+		}
+		whole := p.slice == optical.WholeBand()
+		if whole {
+			p.spectrum = held
 		}
 		// A whole line still has other channels to offer.
-		if wholeLine := hardware.Line && p.slice == optical.WholeBand(); !wholeLine && slices.ContainsFunc(taken, p.slice.Overlaps) {
-			now.State |= openflow.StateBlocked
+		if (!whole || !hardware.Line) && slices.ContainsFunc(held.taken, p.slice.Overlaps) {
+			p.desc.State |= openflow.StateBlocked
 		}
-		if now.Up() && now.State == 0 {
-			now.State = openflow.StateLive
+		if p.desc.Up() && p.desc.State == 0 {
+			p.desc.State = openflow.StateLive
 		}
-		if now != p.desc {
-			changed = append(changed, portChange{p.desc, now})
-			p.desc = now
+		if p.desc != was.desc || !p.equal(was.spectrum) {
+			changed = append(changed, portChange{was, *p})
 		}
 	}
 	return changed
 }
 
+func (t *portTable) spectrumOf(st *fabric.State, physical uint32) spectrum {
+	s := spectrum{down: st.DownChannels(physical)}
+	for h := range st.Users(physical, optical.WholeBand()) {
+		if h.Circuit != nil && h.Circuit.Owner == t.owner {
+			s.own = append(s.own, h.Slice)
+		} else {
+			s.taken = append(s.taken, h.Slice)
+		}
+	}
+	for _, list := range []*[]optical.Slice{&s.own, &s.taken, &s.down} {
+		slices.SortFunc(*list, func(a, b optical.Slice) int { return int(cmp.Or(a.Centre-b.Centre, a.Width-b.Width)) })
+		*list = slices.Compact(*list)
+	}
+	return s
+}
+
 func (s *Switch) announcePorts(t *portTable, changed []portChange) {
 	for c := range s.conns {
-		if c.ports == t && c.filter().PortStatus&(1<<openflow.PortModified) != 0 {
+		if c.ports == t {
 			for _, p := range changed {
-				if p.showsIn(c.version) {
-					c.send(0, &openflow.PortStatus{Reason: openflow.PortModified, Port: p.now})
-				}
+				c.profile.announce(p)
 			}
 		}
 	}
 }
 
-// inertConfig holds the settings that are true of a ROADM however they are set,
-// since it neither floods nor reads packets.
-const inertConfig = config10 | openflow.ConfigNoPacketIn
-
-// config10 holds the settings that only 1.0 has.
-const config10 = openflow.ConfigNoSTP | openflow.ConfigNoRecvSTP | openflow.ConfigNoFlood
-
-// portMod takes a port out of service or puts it back. It never darkens a
-// circuit, so a port that carries one cannot be set down.
-func (c *conn) portMod(f openflow.Frame, m *openflow.PortMod) error {
-	c.sw.mu.Lock()
-	p, ok := c.ports.get(m.Port)
-	var target port
-	if ok {
-		target = *p
+func (c *conn) sendPortStatus(desc openflow.Port) {
+	if c.filter().PortStatus&(1<<openflow.PortModified) != 0 {
+		c.send(0, &openflow.PortStatus{Reason: openflow.PortModified, Port: desc})
 	}
-	c.sw.mu.Unlock()
+}
+
+// portName keeps to what OpenFlow carries. Cutting a long name could lose the
+// suffix, or make two alike.
+func portName(physical portemu.Port, suffix string) string {
+	const longest = 15
 	switch {
-	case !ok:
-		return fmt.Errorf("%w: %d", openflow.ErrPortModBadPort, m.Port)
-	case m.HWAddr != target.desc.HWAddr && m.HWAddr != [6]byte{}: // ONOS sends zeros.
-		return openflow.ErrPortModBadHWAddr
-	case m.Advertise&^target.desc.Supported != 0:
-		return openflow.ErrPortModBadAdvertise
-	case m.Config&m.Mask&^(openflow.ConfigDown|inertConfig) != 0:
-		return fmt.Errorf("%w: a ROADM cannot drop packets", openflow.ErrPortModBadConfig)
+	case len(physical.Name+suffix) <= longest:
+		return physical.Name + suffix
+	case physical.Line:
+		return fmt.Sprintf("line%d%s", physical.Number, suffix)
 	}
-
-	var change fabric.Change
-	if lock := []fabric.Lock{{Port: target.physical, Slice: target.slice}}; m.Config&m.Mask&openflow.ConfigDown != 0 {
-		change.Lock = lock
-	} else if m.Mask&openflow.ConfigDown != 0 {
-		change.Unlock = lock
-	}
-	change.OnCommit = func(st *fabric.State) {
-		c.sw.mu.Lock()
-		defer c.sw.mu.Unlock()
-		mask := m.Mask & inertConfig
-		p.inert = p.inert&^mask | m.Config&mask
-		c.sw.announcePorts(c.ports, c.ports.refresh(st, p.physical))
-	}
-	plan := func(*fabric.State) (fabric.Change, error) { return change, nil }
-	return c.change(f, plan, func(error) openflow.ErrorCode { return openflow.ErrPortModDenied })
+	return fmt.Sprintf("port%d%s", physical.Number, suffix)
 }

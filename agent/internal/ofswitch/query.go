@@ -72,10 +72,10 @@ func (c *conn) answer(st *fabric.State, m openflow.Message) (openflow.Message, e
 	case *openflow.MeterFeaturesRequest:
 		return &openflow.MeterFeaturesReply{}, nil
 
-	case *openflow.ExperimenterStatsRequest:
+	case *openflow.ExperimenterStatsRequest, *openflow.ONFPortDescRequest, *openflow.LINCPortDescRequest, *openflow.SpectrumRequest:
 		return nil, openflow.ErrBadExperimenter
 	}
-	return nil, fmt.Errorf("%w: only a switch sends that", openflow.ErrBadType)
+	return nil, fmt.Errorf("%w: it is no request of the %s profile", openflow.ErrBadType, c.profile.name())
 }
 
 func (c *conn) checkQueuePort(number uint32) error {

@@ -112,7 +112,9 @@ func (s *Switch) Serve(ctx context.Context, l net.Listener, p Profile) error {
 		case slots <- struct{}{}:
 			wg.Go(func() {
 				defer func() { <-slots }()
-				c := s.newConn(nc, nc.RemoteAddr().String(), p)
+				peer := nc.RemoteAddr().String()
+				host, _, _ := net.SplitHostPort(peer)
+				c := s.newConn(nc, peer, host, p)
 				// Tools connect for one request, so their comings and goings are not news.
 				c.log.Debug("controller disconnected", zap.Error(c.run(ctx, zap.DebugLevel)))
 			})
@@ -139,7 +141,7 @@ func (s *Switch) Dial(ctx context.Context, address string, dial func(context.Con
 			start := time.Now()
 			// run returns when that connection's changes are done, so those of the
 			// next cannot overtake them.
-			err = s.newConn(nc, address, p).run(ctx, zap.InfoLevel)
+			err = s.newConn(nc, address, address, p).run(ctx, zap.InfoLevel)
 			if time.Since(start) > maxRedial {
 				wait, said = minRedial, ""
 			}
