@@ -41,6 +41,11 @@ type Config struct {
 	// Controllers, if set, are dialled by every agent, and the reference
 	// controller does not run. One without a profile gets the node's.
 	Controllers []agent.Endpoint
+	// Edge is where the packet switches of the topology connect. The default is a
+	// free port on loopback.
+	Edge string
+	// TAPs plug TAP devices into add/drop ports, each like "ROADM1:101=tap0".
+	TAPs []string
 
 	// Log may be nil.
 	Log *zap.Logger
@@ -66,6 +71,7 @@ type Lab struct {
 	controller *controller.Controller // Nil with Config.Controllers.
 	nodes      []*Node
 	fibers     []*emulator.Fiber // By link.
+	clients    []emulator.Client
 	http       net.Listener
 }
 
@@ -102,6 +108,11 @@ func New(cfg Config) (_ *Lab, err error) {
 		}
 		l.fibers = append(l.fibers, fiber)
 	}
+	for _, spec := range cfg.TAPs {
+		if err := l.addTAP(spec); err != nil {
+			return nil, fmt.Errorf("tap %s: %w", spec, err)
+		}
+	}
 	return l, nil
 }
 
@@ -126,7 +137,7 @@ func (l *Lab) addController() (err error) {
 	}
 	cfg := controller.Config{
 		Topology: l.cfg.Topology,
-		OpenFlow: controller.Listener{Listen: anyPort},
+		OpenFlow: controller.Listener{Listen: anyPort, Edge: cmp.Or(l.cfg.Edge, anyPort)},
 		Logger:   l.cfg.Log.Named("controller"),
 	}
 	if trace := l.cfg.Trace; trace != nil {
@@ -148,6 +159,9 @@ func (l *Lab) discard() {
 		n.tl1.Close()
 		n.agent.Close()
 	}
+	for _, c := range l.clients {
+		c.Frames.Close()
+	}
 }
 
 // Run serves until ctx is cancelled, and then returns nil. It may be called once.
@@ -160,6 +174,7 @@ func (l *Lab) Run(ctx context.Context) error {
 	if l.controller != nil {
 		agents = append(agents, l.controller.Run)
 	}
+	devices = append(devices, func(ctx context.Context) error { return emulator.Carry(ctx, l.clients) })
 	web := func(ctx context.Context) error { return httpapi.Serve(ctx, l.http, l.handler(), l.cfg.Log) }
 	return runLayers(ctx, devices, agents, layer{web})
 }

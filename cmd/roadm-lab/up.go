@@ -32,6 +32,8 @@ func upCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.StringVar(&cfg.Topology, "topology", "testbed", "a YAML or CSV `file`, or one of "+strings.Join(topology.Builtins(), ", "))
 	flags.StringVar(&cfg.HTTP, "http", defaultHTTP, "`address` of the controller's and the lab's routes")
+	flags.StringVar(&cfg.Edge, "edge", "", "`address` for the packet switches of the topology (default: a free port)")
+	flags.StringArrayVar(&cfg.TAPs, "tap", nil, "make an add/drop port a TAP device, as `NODE:PORT=DEVICE`; repeatable; Linux only")
 	verbose := flags.BoolP("verbose", "v", false, "log every change, not only what goes wrong")
 	commandTimeFlag(cmd, &cfg.CommandTime)
 	controllers := flags.StringArray("controller", nil, "your own controller, as `tcp:HOST:PORT`, in place of the reference one; repeatable")
@@ -99,8 +101,12 @@ func announce(ctx context.Context, w io.Writer, format *cli.Format, l *lab.Lab) 
 	}
 	summary := struct {
 		HTTP  string `json:"http"`
+		Edge  string `json:"edge,omitempty"`
 		Nodes []node `json:"nodes"`
 	}{HTTP: l.HTTPAddr().String()}
+	if edge := l.EdgeAddr(); edge != nil {
+		summary.Edge = "tcp:" + edge.String()
+	}
 	for _, n := range l.Nodes() {
 		summary.Nodes = append(summary.Nodes, node{n.Name, n.DatapathID.String(), "tcp:" + n.OpenFlowAddr().String(), n.TL1Addr().String()})
 	}
@@ -110,6 +116,9 @@ func announce(ctx context.Context, w io.Writer, format *cli.Format, l *lab.Lab) 
 			fmt.Fprintf(w, "%s\t%s\t%s\t%s\n", n.Name, n.DatapathID, n.OpenFlow, n.TL1)
 		}
 		fmt.Fprintf(w, "\nThe devices take user %s with password %s.\n", lab.Username, lab.Password)
+		if summary.Edge != "" {
+			fmt.Fprintf(w, "Packet switches connect to %s.\n", summary.Edge)
+		}
 		fmt.Fprintf(w, "The lab is ready at http://%s. Stop it with Ctrl-C.\n", summary.HTTP)
 	})
 }

@@ -35,6 +35,8 @@ type draft struct {
 	Channels optical.PlanSpec `yaml:"channels"`
 	Nodes    []Node           `yaml:"nodes"`
 	Links    []draftLink      `yaml:"links"`
+
+	PacketLinks []PacketLink `yaml:"packet_links"`
 }
 
 type draftLink struct {
@@ -78,6 +80,9 @@ func (d draft) build() (*Topology, error) {
 		if err := t.Nodes[i].completePorts(nodeKey(i), lines[i]); err != nil {
 			return nil, err
 		}
+	}
+	if err := t.addPacketLinks(d.PacketLinks); err != nil {
+		return nil, err
 	}
 	return t, nil
 }

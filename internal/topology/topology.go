@@ -21,6 +21,8 @@ type Topology struct {
 	Channels optical.PlanSpec
 	Nodes    []Node
 	Links    []Link
+
+	PacketLinks []PacketLink
 }
 
 // A Node is one ROADM.
