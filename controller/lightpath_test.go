@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/roadmd/roadmd/controller/internal/switchtest"
@@ -68,6 +69,9 @@ func TestFailedSetUpIsRolledBack(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			onTestbed(t, func(n *network) {
+				if n.circuit && name == "one direction refused" {
+					n.Skip("a circuit is made whole or not at all")
+				}
 				n.roadm(3).Script(script)
 				n.want(n.post(), http.StatusConflict, `ROADM3 did not make its cross-connect`)
 				n.wantEmpty()
@@ -101,7 +105,7 @@ func TestSetUpThatTimesOutIsLookedUp(t *testing.T) {
 	})
 }
 
-func TestFlowThatAppearsAfterItsRollbackIsSwept(t *testing.T) {
+func TestFlowThatAppearsAfterItsRollbackIsSweptIfProvablyOurs(t *testing.T) {
 	onTestbed(t, func(n *network) {
 		var late []switchtest.Flow
 		n.roadm(3).Script(func(c switchtest.Change) switchtest.Outcome {
@@ -113,7 +117,11 @@ func TestFlowThatAppearsAfterItsRollbackIsSwept(t *testing.T) {
 		n.roadm(3).Plant(late...)
 		n.wantConnects(" |  | 1/1=101")
 		settle()
-		n.wantEmpty()
+		if n.circuit {
+			n.wantConnects(" |  | 1/1=101")
+		} else {
+			n.wantEmpty()
+		}
 	})
 }
 
@@ -158,6 +166,11 @@ func TestOthersCircuitsAreAvoidedAndLeftAlone(t *testing.T) {
 		n.roadm(2).Set(channel(2, 2), switchtest.PortState{Blocked: true})
 		// The controller has not seen this yet, and so is refused at first.
 		n.roadm(3).Plant(switchtest.Flow{In: channel(1, 1), Out: port(101)})
+		if n.circuit {
+			// There an agent reports every change of use.
+			n.roadm(3).Set(channel(1, 1), switchtest.PortState{})
+			synctest.Wait()
+		}
 		id := n.light()
 		n.wantConnects(" | 2/3=101 | 1/1>101 1/3=102")
 		n.cut(2, 3)
@@ -175,6 +188,9 @@ func TestFlowsThatReplacedOursAreLeftAlone(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			onTestbed(t, func(n *network) {
+				if n.circuit {
+					n.Skip("nothing tells two circuits between the same points apart")
+				}
 				id, sw := n.light(), n.roadm(3)
 				n.disconnect(sw)
 				flows := sw.Flows()
@@ -193,6 +209,22 @@ func TestFlowsThatReplacedOursAreLeftAlone(t *testing.T) {
 	}
 }
 
+func TestTwinOfAReleasedCircuitIsLeftAlone(t *testing.T) {
+	onTestbed(t, func(n *network) {
+		n.want(n.delete(n.light()), http.StatusNoContent, "")
+		a, b := channel(1, 1), port(101)
+		n.roadm(3).Plant(switchtest.Flow{In: a, Out: b}, switchtest.Flow{In: b, Out: a})
+		settle()
+		id := n.light()
+		n.disconnect(n.roadm(3))
+		n.connect(n.roadm(3))
+		n.wantConnects(" | 2/2=101 | 1/1=101 1/2=102")
+		n.want(n.delete(id), http.StatusNoContent, "")
+		settle()
+		n.wantConnects(" |  | 1/1=101")
+	})
+}
+
 func TestNodeWithMorePortsThanOneReplyHolds(t *testing.T) {
 	text := "version: 1\nchannels: {first: 191.35THz, spacing: 50GHz, count: 96}\nlinks:\n"
 	for i := range 20 {
@@ -200,7 +232,10 @@ func TestNodeWithMorePortsThanOneReplyHolds(t *testing.T) {
 	}
 	path := filepath.Join(t.TempDir(), "star.yaml")
 	check(t, os.WriteFile(path, []byte(text), 0o600))
-	onTopology(t, path, func(n *network) {
-		n.want(n.do("POST", "/v1/lightpaths", `{"from": "n19", "to": "n20"}`), http.StatusCreated, `["n19","hub","n20"]`)
-	})
+	for _, p := range protocols[:2] { // Only mapping has a port for each channel.
+		synctest.Test(t, func(t *testing.T) {
+			n := newNetwork(t, path, p)
+			n.want(n.do("POST", "/v1/lightpaths", `{"from": "n19", "to": "n20"}`), http.StatusCreated, `["n19","hub","n20"]`)
+		})
+	}
 }

@@ -25,13 +25,17 @@ import (
 type protocol struct {
 	name    string
 	version openflow.Version
-	profile switchtest.Profile
+	profile func(switchtest.Physical) switchtest.Profile
 }
+
+func mapping(switchtest.Physical) switchtest.Profile { return switchtest.Mapping{} }
 
 // Every scenario runs in each of these.
 var protocols = []protocol{
-	{"mapping 1.0", openflow.V10, switchtest.Mapping{}},
-	{"mapping 1.3", openflow.V13, switchtest.Mapping{}},
+	{"mapping 1.0", openflow.V10, mapping},
+	{"mapping 1.3", openflow.V13, mapping},
+	{"circuit", openflow.V10, func(p switchtest.Physical) switchtest.Profile { return switchtest.Circuit{Physical: p} }},
+	{"optical", openflow.V13, func(p switchtest.Physical) switchtest.Profile { return switchtest.Optical{Physical: p} }},
 }
 
 // The testbed's cross-connects, as network.wantConnects spells them, for the
@@ -45,6 +49,7 @@ const (
 // A network is a controller and its scripted switches, on a fake clock.
 type network struct {
 	*testing.T
+	circuit  bool // two-way circuits with no cookies, in place of flows
 	c        *Controller
 	topo     *topology.Topology
 	switches []*switchtest.Switch
@@ -66,7 +71,7 @@ func newNetwork(t *testing.T, name string, p protocol) *network {
 	c, err := assemble(Config{Topology: name})
 	check(t, err)
 	agents, disconnect := context.WithCancel(context.Background())
-	n := &network{T: t, c: c, agents: agents}
+	n := &network{T: t, circuit: p.name == "circuit", c: c, agents: agents}
 	n.topo, n.switches = newSwitches(t, name, p)
 	t.Cleanup(func() {
 		c.lightpaths.Stop()
@@ -98,7 +103,7 @@ func newSwitches(t *testing.T, name string, p protocol) (*topology.Topology, []*
 			points[i] = append(points[i], port(a.Number))
 		}
 		switches = append(switches, switchtest.New(t, switchtest.Config{
-			DatapathID: uint64(node.DatapathID), Version: p.version, Profile: p.profile, Points: points[i],
+			DatapathID: uint64(node.DatapathID), Version: p.version, Profile: p.profile(switchtest.Physical{Plan: plan}), Points: points[i],
 		}))
 	}
 	return topo, switches

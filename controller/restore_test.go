@@ -188,7 +188,11 @@ func TestAgentThatLostItsRecords(t *testing.T) {
 			restart(n)
 			n.connect(n.roadm(3))
 			n.wantStates("up 0")
-			n.wantReceived(0, 2, 4)
+			if n.circuit {
+				n.wantReceived(0, 2, 2)
+			} else {
+				n.wantReceived(0, 2, 4)
+			}
 			n.want(n.delete(id), http.StatusNoContent, "")
 			n.wantEmpty()
 		})

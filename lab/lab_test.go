@@ -16,9 +16,10 @@ import (
 	"github.com/roadmd/roadmd/optical"
 )
 
-// eachProfile runs a test on a fresh network for each profile.
+// eachProfile runs a test on a fresh network for each profile, and on one that
+// mixes them.
 func eachProfile(t *testing.T, topology string, test func(*testing.T, *network)) {
-	for _, profile := range []string{"mapping"} {
+	for _, profile := range []string{"mapping", "circuit", "optical", "mapping,circuit,optical"} {
 		t.Run(profile, func(t *testing.T) { test(t, start(t, lab.Config{Topology: topology, Profile: profile})) })
 	}
 }
@@ -105,6 +106,55 @@ func TestForeignCircuitIsRoutedAround(t *testing.T) {
 		n.remove(lp)
 		if got := n.device("ROADM2").Circuits(); !slices.Equal(got, []emulator.Circuit{{CrossConnect: foreign, Label: "BANK"}}) {
 			t.Errorf("ROADM2 has %v, want the foreign circuit alone", got)
+		}
+	})
+}
+
+func TestRestorationReplacesEachEndOnce(t *testing.T) {
+	n := start(t, lab.Config{Topology: "testbed", Profile: "circuit"})
+	lp := n.add("ROADM2", "ROADM3")
+	n.fiber("cut", "ROADM2", "ROADM3")
+	n.await(lp, "up", "ROADM2", "ROADM1", "ROADM3")
+	for _, end := range []string{lp.From, lp.To} {
+		if made, removed := n.device(end).Count("ENT-OCHNC"), n.device(end).Count("DLT-OCHNC"); made != 2 || removed != 1 {
+			t.Errorf("%s made %d circuits and removed %d, want 2 and 1", end, made, removed)
+		}
+	}
+}
+
+func TestChannelAlarmMovesOnlyItsLightpath(t *testing.T) {
+	eachProfile(t, "testbed", func(t *testing.T, n *network) {
+		hit, spared := n.add("ROADM2", "ROADM3"), n.add("ROADM2", "ROADM3")
+		aid := "LINEWL-1-1-2-RX-" + emulator.Channels32().Channel(1).Centre.Nanometres()
+		n.must(n.device("ROADM3").Raise(emulator.Alarm{AID: aid, Type: "OCH", Severity: "CR", Condition: "LOS-P"}))
+		n.await(hit, "up", "ROADM2", "ROADM1", "ROADM3")
+		n.await(spared, "up", "ROADM2", "ROADM3")
+		n.must(errors.Join(n.lit(hit), n.lit(spared)))
+
+		n.remove(hit)
+		next := n.add("ROADM2", "ROADM3")
+		if got, _ := n.Light(next.From, next.FromPort, next.To, next.ToPort); got != emulator.Channels32().Channel(3).Centre {
+			t.Errorf("the next lightpath is at %v, want channel 3: 1 has the alarm and 2 is in use", got)
+		}
+	})
+}
+
+func TestCircuitRemovedAtTheDeviceIsMadeAgain(t *testing.T) {
+	eachProfile(t, "testbed", func(t *testing.T, n *network) {
+		lp := n.add("ROADM2", "ROADM3")
+		for _, end := range []string{lp.From, lp.To} {
+			device := n.device(end)
+			made := device.Count("ENT-OCHNC")
+			n.must(device.Disconnect(device.Circuits()[0].CrossConnect))
+			n.eventually(func() error { return n.lit(lp) })
+			n.await(lp, "up", "ROADM2", "ROADM3")
+			if again := device.Count("ENT-OCHNC") - made; again != 1 {
+				t.Errorf("%s made %d circuits in place of one", end, again)
+			}
+		}
+		n.remove(lp)
+		if left := n.circuits(); left != 0 {
+			t.Errorf("%d cross-connects are left", left)
 		}
 	})
 }

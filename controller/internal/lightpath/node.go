@@ -8,7 +8,9 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/roadmd/roadmd/controller/internal/southbound"
+	"github.com/roadmd/roadmd/internal/dpid"
 	"github.com/roadmd/roadmd/internal/pce"
+	"github.com/roadmd/roadmd/internal/topology"
 )
 
 // A cut or a repair is reported one channel at a time, by two nodes. Until a
@@ -22,6 +24,18 @@ type node struct {
 }
 
 func local(p pce.Point) southbound.Point { return southbound.Point{Port: p.Port, Channel: p.Channel} }
+
+// Layout returns what southbound.Accept must know of the network.
+func (s *Service) Layout() southbound.Layout {
+	lines := map[dpid.ID][]uint32{}
+	for _, link := range s.topo.Links {
+		for _, end := range []topology.End{link.A, link.B} {
+			id := s.topo.Nodes[end.Node].DatapathID
+			lines[id] = append(lines[id], end.Port)
+		}
+	}
+	return southbound.Layout{Plan: s.plan, Lines: lines}
+}
 
 // Serve controls a node through its agent until the connection ends. It returns
 // an error at once if the agent has no place in the network.

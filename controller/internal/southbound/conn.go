@@ -127,8 +127,10 @@ const maxParts = 1000
 func (s *Switch) handle(frame openflow.Frame, m openflow.Message) error {
 	switch m := m.(type) {
 	case *openflow.PortStatus:
-		s.setPort(m.Port, m.Reason == openflow.PortDeleted)
-		s.notify()
+		s.portStatus(m.Port, m.Reason)
+		return nil
+	case *openflow.CPortStatus:
+		s.portStatus(m.Port.Port, m.Reason)
 		return nil
 	case *openflow.FlowRemoved:
 		s.flowRemoved(m)

@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"net"
 	"sync"
 	"time"
@@ -38,6 +37,10 @@ type PortState struct {
 	Blocked bool // a circuit that is no flow holds it
 }
 
+func (p PortState) or(q PortState) PortState {
+	return PortState{Down: p.Down || q.Down, Blocked: p.Blocked || q.Blocked}
+}
+
 // A Tracer is told of each message of a connection.
 type Tracer func(id dpid.ID, sent bool, m openflow.Message)
 
@@ -55,33 +58,41 @@ type Switch struct {
 	changed chan struct{}
 	sending sync.Mutex
 	reading chan struct{} // held while the table is being read
+	cue     chan struct{} // asks poll to catch up
 
 	mu    sync.Mutex
 	xid   uint32
 	calls map[uint32]*call
-	ports map[Point]PortState
-	table Table
+	ports map[uint32]PortState // by OpenFlow number
+	// The channels of physical ports, and whether a port has reported since.
+	spectrum map[Point]PortState
+	stale    bool
+	table    Table
 	// A reading of the table cannot be trusted for the flows that are changing,
 	// or that have changed since it was asked for.
 	changing, touched Table
 }
 
-// Accept opens a connection from an agent, and reads its ports and flows. The
-// connection lasts until ctx ends or Close is called. trace may be nil.
-func Accept(ctx context.Context, conn net.Conn, trace Tracer) (*Switch, error) {
+// Accept opens a connection from an agent, finds its profile, and reads its ports
+// and flows. The connection lasts until ctx ends or Close is called. trace may be
+// nil.
+func Accept(ctx context.Context, conn net.Conn, layout Layout, trace Tracer) (*Switch, error) {
 	s := &Switch{
 		conn: conn, version: openflow.V13, profile: mapping{},
-		changed: make(chan struct{}, 1), reading: make(chan struct{}, 1),
-		calls: map[uint32]*call{}, ports: map[Point]PortState{}, table: Table{}, changing: Table{}, touched: Table{},
+		changed: make(chan struct{}, 1), reading: make(chan struct{}, 1), cue: make(chan struct{}, 1),
+		calls: map[uint32]*call{}, ports: map[uint32]PortState{}, table: Table{}, changing: Table{}, touched: Table{},
 	}
 	s.ctx, s.cancel = context.WithCancelCause(ctx)
 	context.AfterFunc(s.ctx, func() { conn.Close() })
 	if trace == nil {
 		trace = func(dpid.ID, bool, openflow.Message) {}
 	}
-	err := s.identify(trace)
+	features, err := s.identify(trace)
 	if err == nil {
 		s.loops.Go(s.receive)
+		err = s.findProfile(features, physical{layout.Plan, layout.Lines[s.id]})
+	}
+	if err == nil {
 		err = s.readState()
 	}
 	if err != nil {
@@ -94,7 +105,7 @@ func Accept(ctx context.Context, conn net.Conn, trace Tracer) (*Switch, error) {
 }
 
 // identify agrees on a version and learns the datapath id.
-func (s *Switch) identify(trace Tracer) error {
+func (s *Switch) identify(trace Tracer) (*openflow.FeaturesReply, error) {
 	limit := time.AfterFunc(readTimeout, func() { s.Close(fmt.Errorf("no OpenFlow handshake within %v", readTimeout)) })
 	defer limit.Stop()
 	var held []func() // until they can name their node
@@ -108,12 +119,12 @@ func (s *Switch) identify(trace Tracer) error {
 	s.send(0, &openflow.Hello{Versions: ours})
 	first, err := openflow.ReadFrame(s.conn)
 	if err != nil {
-		return fmt.Errorf("waiting for HELLO: %w", err)
+		return nil, fmt.Errorf("waiting for HELLO: %w", err)
 	}
 	version, err := openflow.Negotiate(ours, first)
 	if err != nil {
 		s.send(first.XID(), &openflow.Error{Code: openflow.ErrIncompatible, Data: []byte(err.Error())})
-		return err
+		return nil, err
 	}
 	s.version = version
 	hello, _ := openflow.Parse(first) // Negotiate has checked it.
@@ -123,23 +134,47 @@ func (s *Switch) identify(trace Tracer) error {
 	for {
 		_, m, err := s.read()
 		if err != nil {
-			return fmt.Errorf("waiting for FEATURES_REPLY: %w", err)
+			return nil, fmt.Errorf("waiting for FEATURES_REPLY: %w", err)
 		}
 		switch m := m.(type) {
 		case *openflow.Error:
-			return fmt.Errorf("the agent refused the handshake: %w", m)
+			return nil, fmt.Errorf("the agent refused the handshake: %w", m)
 		case *openflow.FeaturesReply:
 			s.id = dpid.ID(m.DatapathID)
 			for _, p := range m.Ports {
 				s.setPort(p, false)
 			}
+			for _, p := range m.CircuitPorts {
+				s.setPort(p.Port, false)
+			}
 			for _, replay := range held {
 				replay()
 			}
 			s.trace = func(sent bool, m openflow.Message) { trace(s.id, sent, m) }
-			return nil
+			return m, nil
 		}
 	}
+}
+
+// findProfile tells the circuit profile by its ports, and the optical one by its
+// answering for its spectrum. Asking for optical port descriptions would tell it
+// too, but the agent would then take us for ONOS.
+func (s *Switch) findProfile(features *openflow.FeaturesReply, ports physical) error {
+	var found profile = mapping{}
+	if len(features.CircuitPorts) > 0 {
+		found = newCircuitProfile(ports, features.CircuitPorts)
+	} else if s.version != openflow.V10 {
+		switch _, err := s.ask(readTimeout, &openflow.SpectrumRequest{}); {
+		case err == nil:
+			found = opticalProfile{ports}
+		case !errors.Is(err, openflow.ErrBadExperimenter) && !errors.Is(err, openflow.ErrBadMultipart):
+			return fmt.Errorf("finding the profile: %w", err)
+		}
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.profile = found
+	return nil
 }
 
 func (s *Switch) readState() error {
@@ -162,6 +197,8 @@ func (s *Switch) poll() {
 		select {
 		case <-tick.C:
 			_ = s.readTable() // If it is refused, the copy stands until the next.
+		case <-s.cue:
+			_ = s.catchUp()
 		case <-s.Done():
 			return
 		}
@@ -199,9 +236,9 @@ func (s *Switch) Err() error {
 // and Remove. Several changes may give one value.
 func (s *Switch) Changed() <-chan struct{} { return s.changed }
 
-func (s *Switch) notify() {
+func signal(c chan<- struct{}) {
 	select {
-	case s.changed <- struct{}{}:
+	case c <- struct{}{}:
 	default:
 	}
 }
@@ -210,12 +247,28 @@ func (s *Switch) notify() {
 func (s *Switch) Ports() map[Point]PortState {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return maps.Clone(s.ports)
+	points := make(map[Point]PortState, len(s.ports))
+	for number, state := range s.ports {
+		if s.spectrum != nil {
+			state.Blocked = false // The spectrum says which channels.
+		}
+		for _, p := range s.profile.points(number) {
+			points[p] = state.or(s.spectrum[p])
+		}
+	}
+	return points
 }
 
 func (s *Switch) setPort(p openflow.Port, deleted bool) {
 	// A deleted port carries no light, so it stays, as down.
-	if point, ok := s.profile.point(p.Number); ok {
-		s.ports[point] = PortState{Down: deleted || !p.Up(), Blocked: p.State&openflow.StateBlocked != 0}
+	s.ports[p.Number] = PortState{Down: deleted || !p.Up(), Blocked: p.State&openflow.StateBlocked != 0}
+}
+
+func (s *Switch) portStatus(p openflow.Port, reason openflow.PortReason) {
+	s.setPort(p, reason == openflow.PortDeleted)
+	signal(s.changed)
+	if _, ok := s.profile.(spectrumProfile); ok {
+		s.stale = true
+		signal(s.cue)
 	}
 }

@@ -47,6 +47,10 @@ func (s *Switch) Table() Table {
 // it. After an error one direction may be there; Remove takes it away. Only one
 // call at a time may use a cookie.
 func (s *Switch) Connect(cookie uint64, a, b Point) error {
+	// An agent takes the add of a circuit that it already has for a repeat.
+	if err := s.catchUp(); err != nil {
+		return err
+	}
 	table := s.Table()
 	for f := range table {
 		if f.Cookie != cookie && (f.In == a || f.In == b || f.Out == a || f.Out == b) {
@@ -58,6 +62,8 @@ func (s *Switch) Connect(cookie uint64, a, b Point) error {
 	if err != nil && !errors.Is(err, ErrLost) {
 		// The cause may be a flow that we have not seen yet.
 		_ = s.readTable()
+	} else if err == nil && s.circuits() {
+		err = s.readTable() // in place of a FLOW_REMOVED ahead of the barrier
 	}
 	table = s.Table()
 	if err == nil && slices.ContainsFunc(missing, func(f Flow) bool { return !table[f] }) {
@@ -71,7 +77,20 @@ func (s *Switch) Connect(cookie uint64, a, b Point) error {
 // has restarted without its records lists what it finds on the device under
 // cookie 0, and lets an add restate such a flow without touching the light. It
 // refuses that add if the flow is another controller's, which is then left alone.
+//
+// Circuits are listed under cookie 0 on every new connection, and only the copy
+// needs to change.
 func (s *Switch) Reclaim(cookie uint64, a, b Point) error {
+	if s.circuits() {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		if s.table.Joins(0, a, b) {
+			delete(s.table, Flow{0, a, b})
+			delete(s.table, Flow{0, b, a})
+			s.table[Flow{cookie, a, b}], s.table[Flow{cookie, b, a}] = true, true
+		}
+		return nil
+	}
 	for _, f := range []Flow{{cookie, a, b}, {cookie, b, a}} {
 		if !s.Table()[Flow{0, f.In, f.Out}] {
 			continue
@@ -90,6 +109,9 @@ func (s *Switch) Reclaim(cookie uint64, a, b Point) error {
 // has confirmed it. It sends nothing for a flow that the agent does not hold:
 // OpenFlow 1.0 has no cookie filter, so that could hit another's.
 func (s *Switch) Remove(cookie uint64) error {
+	if err := s.catchUp(); err != nil {
+		return err
+	}
 	if err := s.change(s.flowsWith(cookie), false); err != nil {
 		return err
 	}
@@ -112,6 +134,12 @@ func (s *Switch) flowsWith(cookie uint64) []Flow {
 	return slices.SortedFunc(maps.Keys(table), func(a, b Flow) int { return cmp.Compare(a.In.Port, b.In.Port) })
 }
 
+// circuits reports whether the agent has two-way circuits in place of flows.
+func (s *Switch) circuits() bool {
+	_, ok := s.profile.(flowProfile)
+	return !ok
+}
+
 // change adds or deletes flows, and waits for a barrier. It returns the first
 // refusal.
 func (s *Switch) change(flows []Flow, add bool) error {
@@ -131,12 +159,15 @@ func (s *Switch) change(flows []Flow, add bool) error {
 		}
 	}
 	s.mu.Unlock()
+	if s.circuits() {
+		messages = messages[:1] // The other flow is the same circuit.
+	}
 
 	calls, err := s.exchange(changeTimeout, append(messages, &openflow.BarrierRequest{})...)
 	if err != nil {
 		return err
 	}
-	if refusal := calls[len(flows)].err; refusal != nil {
+	if refusal := calls[len(messages)].err; refusal != nil {
 		s.Close(fmt.Errorf("the agent refused a barrier: %w", refusal))
 		return s.Err()
 	}
@@ -145,61 +176,28 @@ func (s *Switch) change(flows []Flow, add bool) error {
 	defer s.mu.Unlock()
 	for i, f := range flows {
 		delete(s.changing, f)
-		if add && calls[i].err != nil {
+		refusal := calls[i%len(messages)].err
+		if add && refusal != nil {
 			delete(s.table, f)
 		}
-		err = cmp.Or(err, calls[i].err)
+		err = cmp.Or(err, refusal)
 	}
 	return err
 }
 
 func (s *Switch) flowRemoved(m *openflow.FlowRemoved) {
-	in := s.profile.flow(m.Cookie, m.Match, nil).In
+	profile, ok := s.profile.(flowProfile)
+	if !ok {
+		return
+	}
+	in := profile.flow(m.Cookie, m.Match, nil).In
 	// A reading under way may list the flow although the copy does not yet.
 	s.touched[Flow{Cookie: m.Cookie, In: in}] = true
 	for f := range s.table {
 		if f.Cookie == m.Cookie && f.In == in {
 			delete(s.table, f)
 			s.touched[f] = true
-			s.notify()
+			signal(s.changed)
 		}
 	}
-}
-
-// readTable replaces the copy of the table with what the agent now lists.
-func (s *Switch) readTable() error {
-	s.reading <- struct{}{}
-	defer func() { <-s.reading }()
-	s.mu.Lock()
-	s.touched = maps.Clone(s.changing)
-	s.mu.Unlock()
-
-	parts, err := s.ask(readTimeout, openflow.AllFlows())
-	if err != nil {
-		return fmt.Errorf("reading flows: %w", err)
-	}
-	table := Table{}
-	for _, part := range parts {
-		reply, ok := part.(*openflow.FlowStatsReply)
-		if !ok {
-			return fmt.Errorf("reading flows: the answer was %s", openflow.Describe(part))
-		}
-		for _, f := range reply.Flows {
-			table[s.profile.flow(f.Cookie, f.Match, f.Instructions)] = true
-		}
-	}
-
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	maps.DeleteFunc(table, func(f Flow, _ bool) bool { return s.touched[Flow{Cookie: f.Cookie, In: f.In}] })
-	for f := range s.touched {
-		if delete(table, f); s.table[f] {
-			table[f] = true
-		}
-	}
-	if !maps.Equal(table, s.table) {
-		s.table = table
-		s.notify()
-	}
-	return nil
 }

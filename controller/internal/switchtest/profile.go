@@ -14,7 +14,9 @@ type Profile interface {
 	Changes(m openflow.Message) []Change
 	// List answers a request for flows. For any other it returns nil.
 	List(request openflow.Message, flows []Flow) openflow.Message
-	// Removed announces that f has gone.
+	// Spectrum answers a request for the spectrum, or returns nil to refuse it.
+	Spectrum(points map[Point]PortState, flows []Flow) *openflow.SpectrumReply
+	// Removed announces that f has gone. With nil, its port reports instead.
 	Removed(f Flow) openflow.Message
 }
 
@@ -91,6 +93,9 @@ func (Mapping) List(request openflow.Message, flows []Flow) openflow.Message {
 	}
 	return reply
 }
+
+// Spectrum implements Profile.
+func (Mapping) Spectrum(map[Point]PortState, []Flow) *openflow.SpectrumReply { return nil }
 
 // Removed implements Profile.
 func (Mapping) Removed(f Flow) openflow.Message {

@@ -119,6 +119,12 @@ func (c *session) handle(frame openflow.Frame) {
 		c.features(xid)
 	case *openflow.PortDescRequest:
 		c.send(xid, &openflow.PortDescReply{Ports: s.ports()})
+	case *openflow.SpectrumRequest:
+		if reply := s.cfg.Profile.Spectrum(s.points, s.flows); reply != nil {
+			c.send(xid, reply)
+		} else {
+			c.send(xid, openflow.NewError(openflow.ErrBadExperimenter, frame))
+		}
 	case *openflow.BarrierRequest:
 		c.changes <- func() { c.send(xid, &openflow.BarrierReply{}) }
 	default:
@@ -147,6 +153,14 @@ func (c *session) handleFlows(frame openflow.Frame, m openflow.Message) {
 }
 
 func (c *session) features(xid uint32) {
+	if circuit, ok := c.sw.cfg.Profile.(Circuit); ok {
+		reply := &openflow.FeaturesReply{DatapathID: c.sw.cfg.DatapathID}
+		for _, p := range c.sw.ports() {
+			reply.CircuitPorts = append(reply.CircuitPorts, circuit.port(p))
+		}
+		c.send(xid, reply)
+		return
+	}
 	var ports []openflow.Port
 	if c.sw.cfg.Version == openflow.V10 {
 		ports = c.sw.ports()

@@ -141,11 +141,18 @@ func (s *Switch) Set(at Point, state PortState) {
 			}
 		}
 		for _, port := range s.ports() {
-			if port != before[port.Number] {
-				s.session.send(0, &openflow.PortStatus{Reason: openflow.PortModified, Port: port})
+			if port != before[port.Number] || port.Number == at.Port {
+				s.session.send(0, s.status(port))
 			}
 		}
 	})
+}
+
+func (s *Switch) status(port openflow.Port) openflow.Message {
+	if c, ok := s.cfg.Profile.(Circuit); ok {
+		return &openflow.CPortStatus{Reason: openflow.PortBandwidthUnusable, Port: c.port(port)}
+	}
+	return &openflow.PortStatus{Reason: openflow.PortModified, Port: port}
 }
 
 // apply makes a change, and returns the error to send.
@@ -186,7 +193,11 @@ func (s *Switch) add(f Flow) bool {
 func (s *Switch) remove(picks func(Flow) bool, announce bool) {
 	s.flows = slices.DeleteFunc(s.flows, func(f Flow) bool {
 		if picks(f) && announce {
-			s.session.send(0, s.cfg.Profile.Removed(f))
+			news := s.cfg.Profile.Removed(f)
+			if news == nil {
+				news = s.status(s.cfg.Profile.Ports(s.points)[f.In.Port])
+			}
+			s.session.send(0, news)
 		}
 		return picks(f)
 	})
