@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -86,7 +87,9 @@ func addONOSAgent(network *onos.Network, path string) error {
 		Name: cmp.Or(cfg.Node.Name, cfg.Device.TID, cfg.Node.DatapathID.String()),
 		ID:   cfg.Node.DatapathID,
 		IsLine: func(port uint32) bool {
-			return slices.ContainsFunc(cfg.Ports, func(p agent.PortConfig) bool { return p.Number == port && p.Type == "line" })
+			return slices.ContainsFunc(cfg.Ports, func(p agent.PortConfig) bool {
+				return p.Number == port && strings.EqualFold(p.Type, "line")
+			})
 		},
 	}))
 }
