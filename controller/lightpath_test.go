@@ -125,6 +125,39 @@ func TestFlowThatAppearsAfterItsRollbackIsSweptIfProvablyOurs(t *testing.T) {
 	})
 }
 
+func TestAddOfALostConnectionThatLandsLateIsSwept(t *testing.T) {
+	onTestbed(t, func(n *network) {
+		sw := n.roadm(3)
+		var late []switchtest.Flow
+		sw.Script(func(c switchtest.Change) switchtest.Outcome {
+			late = append(late, c.Add)
+			return switchtest.Ignore
+		})
+		sw.Stall(true)
+		a := n.post()
+		n.disconnect(sw)
+		n.want(a, http.StatusConflict, "stays listed")
+		sw.Stall(false)
+		synctest.Wait()
+		sw.Script(nil)
+		n.connect(sw)
+		n.wantEmpty()
+
+		sw.Plant(late...)
+		n.wantConnects(" |  | 1/1=101")
+		settle()
+		n.wantEmpty()
+
+		// The same cross-connect, made anew, is no stray.
+		n.light()
+		n.disconnect(sw)
+		n.connect(sw)
+		settle()
+		n.wantStates("up 0")
+		n.wantReceived(0, 6, 6)
+	})
+}
+
 func TestNothingIsFreedUntilItsRemovalIsConfirmed(t *testing.T) {
 	for name, outcome := range map[string]switchtest.Outcome{"refused": switchtest.Refuse, "ignored": switchtest.Ignore} {
 		t.Run(name, func(t *testing.T) {

@@ -149,6 +149,7 @@ func (s *Service) startMaking(lp *lightpath, x *crossConnect) {
 	s.start(x, connect, func(err error) {
 		if x.lit = err == nil; !x.lit {
 			x.refused = s.failure(lp, x, "make", err)
+			x.unanswered = x.unanswered || errors.Is(err, southbound.ErrLost)
 		}
 	})
 }
@@ -161,6 +162,9 @@ func (s *Service) startRemoving(lp *lightpath, x *crossConnect) {
 			return
 		}
 		lp.connects = slices.DeleteFunc(lp.connects, func(o *crossConnect) bool { return o == x })
+		if x.unanswered {
+			s.expectLate(x)
+		}
 		s.book(lp)
 	})
 }

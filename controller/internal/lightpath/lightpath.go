@@ -39,6 +39,10 @@ type crossConnect struct {
 	lit    bool
 	busy   bool // a change is under way
 
+	// unanswered says that the connection was lost over an add, which the agent may
+	// yet carry out.
+	unanswered bool
+
 	// seenOn is the last connection that listed its flows or was sent them, or
 	// nil if they are known to be gone. On a later one they may need reclaiming.
 	seenOn *southbound.Switch
@@ -52,7 +56,7 @@ type crossConnect struct {
 func (x *crossConnect) read(agent *southbound.Switch, table southbound.Table) {
 	x.lit = table.Joins(x.cookie, local(x.hop.In), local(x.hop.Out))
 	if x.lit {
-		x.seenOn = agent
+		x.seenOn, x.unanswered = agent, false
 	} else if x.seenOn == agent && !table.Has(x.cookie) {
 		x.seenOn = nil
 	}

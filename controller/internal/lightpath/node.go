@@ -18,9 +18,13 @@ import (
 // move to another of its channels, which may be the next to go.
 const settleTime = 250 * time.Millisecond
 
+// lateTime is how long after its rollback an unanswered add may still be made.
+const lateTime = 2 * time.Minute
+
 type node struct {
 	agent  *southbound.Switch // nil while away
 	strays map[uint64]bool    // cookies that sweep has tried lately
+	late   []*crossConnect    // see expectLate
 }
 
 func local(p pce.Point) southbound.Point { return southbound.Point{Port: p.Port, Channel: p.Channel} }
@@ -87,7 +91,7 @@ func (s *Service) attach(i int, agent *southbound.Switch) (ok bool) {
 			return
 		}
 		ok = true
-		s.nodes[i] = node{agent: agent, strays: map[uint64]bool{}}
+		s.nodes[i].agent, s.nodes[i].strays = agent, map[uint64]bool{}
 		s.db.SetAway(i, false)
 		s.readNode(i)
 		for _, lp := range s.lightpaths {
@@ -117,6 +121,11 @@ func (s *Service) readNode(i int) {
 	agent := s.nodes[i].agent
 	if agent == nil {
 		return
+	}
+	for _, x := range s.nodes[i].late {
+		if !s.holds(x.hop) {
+			agent.Claim(x.cookie, local(x.hop.In), local(x.hop.Out))
+		}
 	}
 	table := agent.Table()
 	if agent.Err() != nil {
@@ -152,6 +161,23 @@ func (s *Service) readNode(i int) {
 			}
 		}
 	}
+}
+
+// expectLate lets sweep find x for a while although, as a circuit, it would
+// appear without its cookie.
+func (s *Service) expectLate(x *crossConnect) {
+	n := &s.nodes[x.hop.Node()]
+	n.late = append(n.late, x)
+	time.AfterFunc(lateTime, func() {
+		s.update(func() { n.late = slices.DeleteFunc(n.late, func(o *crossConnect) bool { return o == x }) })
+	})
+}
+
+// holds reports whether a lightpath has a cross-connect between the points of h.
+func (s *Service) holds(h pce.Hop) bool {
+	return slices.ContainsFunc(s.lightpaths, func(lp *lightpath) bool {
+		return lp.connect(h) != nil || lp.connect(pce.Hop{In: h.Out, Out: h.In}) != nil
+	})
 }
 
 // sweep removes the flows with a cookie that this run gave out and no longer

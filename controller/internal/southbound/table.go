@@ -77,18 +77,9 @@ func (s *Switch) Connect(cookie uint64, a, b Point) error {
 // has restarted without its records lists what it finds on the device under
 // cookie 0, and lets an add restate such a flow without touching the light. It
 // refuses that add if the flow is another controller's, which is then left alone.
-//
-// Circuits are listed under cookie 0 on every new connection, and only the copy
-// needs to change.
 func (s *Switch) Reclaim(cookie uint64, a, b Point) error {
 	if s.circuits() {
-		s.mu.Lock()
-		defer s.mu.Unlock()
-		if s.table.Joins(0, a, b) {
-			delete(s.table, Flow{0, a, b})
-			delete(s.table, Flow{0, b, a})
-			s.table[Flow{cookie, a, b}], s.table[Flow{cookie, b, a}] = true, true
-		}
+		s.Claim(cookie, a, b)
 		return nil
 	}
 	for _, f := range []Flow{{cookie, a, b}, {cookie, b, a}} {
@@ -103,6 +94,18 @@ func (s *Switch) Reclaim(cookie uint64, a, b Point) error {
 		}
 	}
 	return nil
+}
+
+// Claim gives a cookie to the circuit between a and b, if there is one without, as
+// all are on a new connection. It sends nothing, and does nothing to flows.
+func (s *Switch) Claim(cookie uint64, a, b Point) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.circuits() && s.table.Joins(0, a, b) {
+		delete(s.table, Flow{0, a, b})
+		delete(s.table, Flow{0, b, a})
+		s.table[Flow{cookie, a, b}], s.table[Flow{cookie, b, a}] = true, true
+	}
 }
 
 // Remove deletes the flows that have this cookie, and returns once the device
