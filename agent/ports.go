@@ -52,7 +52,11 @@ func (cfg Config) resolvePorts(s *setup) error {
 			}
 		}
 	}
-	s.fabric.Node = portemu.NewNode(device.Plan(), ports)
+	newNode := portemu.NewNode
+	if device.Dialect().Flexible() {
+		newNode = portemu.NewFlexibleNode
+	}
+	s.fabric.Node = newNode(device.Plan(), ports)
 	return nil
 }
 

@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/roadmd/roadmd/agent"
 	"github.com/roadmd/roadmd/lab/emulator"
 	"github.com/roadmd/roadmd/optical"
+	"github.com/roadmd/roadmd/tl1/dialect"
 )
 
 // DeviceFor describes the ROADM that an agent with this config expects to find.
@@ -17,7 +19,12 @@ func DeviceFor(cfg agent.Config) (emulator.Config, error) {
 	if err != nil {
 		return emulator.Config{}, fmt.Errorf("channels: %w", err)
 	}
+	vendor, err := vendorFor(cfg.Device.Dialect)
+	if err != nil {
+		return emulator.Config{}, fmt.Errorf("device.dialect: %w", err)
+	}
 	device := emulator.Config{
+		Vendor:   vendor,
 		Name:     cmp.Or(cfg.Device.TID, tidFor(cfg.Node.Name, "ROADM")),
 		Username: cfg.Device.Username, Password: cfg.Device.Password,
 		Channels: plan,
@@ -35,15 +42,33 @@ func DeviceFor(cfg agent.Config) (emulator.Config, error) {
 	return device, nil
 }
 
+// vendorFor goes by the first word of the dialect's name. A file whose name
+// starts with no known vendor is taken for a variant of Cisco's.
+func vendorFor(source string) (emulator.Vendor, error) {
+	name := source
+	if dialect.IsPath(source) {
+		d, err := dialect.Load(source)
+		if err != nil {
+			return "", err
+		}
+		name = d.String()
+	}
+	first, _, _ := strings.Cut(strings.ToLower(name), "-")
+	if vendor := emulator.Vendor(first); slices.Contains(emulator.Vendors(), vendor) {
+		return vendor, nil
+	}
+	return emulator.Cisco, nil
+}
+
 // emulatedPlan looks among the emulator's own tables, not the dialects', so that
 // a mistake in one shows up against the other.
 func emulatedPlan(name string) (optical.Plan, error) {
-	for _, plan := range []optical.Plan{emulator.Channels32(), emulator.Channels40()} {
+	for _, plan := range []optical.Plan{emulator.Channels32(), emulator.Channels40(), emulator.Channels96()} {
 		if strings.EqualFold(plan.String(), name) {
 			return plan, nil
 		}
 	}
-	return optical.Plan{}, fmt.Errorf("the emulator has no plan %q; use cisco-32, cisco-40 or a grid", name)
+	return optical.Plan{}, fmt.Errorf("the emulator has no plan %q; use cisco-32, cisco-40, infinera-96 or a grid", name)
 }
 
 var validTID = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9-]{0,19}$`)

@@ -71,3 +71,31 @@ func TestASliceOffThePlanIsNoChannel(t *testing.T) {
 		t.Errorf("%v has ends: %v; Check: %v", x, ok, n.Check(x))
 	}
 }
+
+func TestFlexibleSlots(t *testing.T) {
+	fixed := testNode(t) // It spans 192.95 to 193.25 THz, and port 101 passes 193.1 THz.
+	flexible := NewFlexibleNode(fixed.Plan(), fixed.Ports())
+	for _, tt := range []struct {
+		in              uint32
+		low, high       optical.Frequency
+		fixed, flexible bool
+	}{
+		{MaxLinePort, 192_950_000, 193_050_000, true, true},
+		{MaxLinePort, 192_950_000, 192_987_500, false, true},
+		{MaxLinePort, 192_950_000, 193_250_000, false, true},
+		{MaxLinePort, 192_943_750, 192_981_250, false, false},
+		{MaxLinePort, 193_237_500, 193_262_500, false, false},
+		{MaxLinePort, 193_001_000, 193_038_500, false, false},
+		{MaxLinePort, 193_090_000, 193_110_000, false, false},
+		{MaxLinePort, 193_100_000, 193_100_000, false, false},
+		{101, 193_081_250, 193_118_750, false, true},
+		{101, 193_087_500, 193_125_000, false, false},
+	} {
+		x := optical.CrossConnect{In: tt.in, Out: 1, Slice: optical.Between(tt.low, tt.high)}
+		for n, want := range map[*Node]bool{fixed: tt.fixed, flexible: tt.flexible} {
+			if err := n.Check(x); (err == nil) != want || err != nil && !errors.Is(err, ErrWavelength) {
+				t.Errorf("%v, flexible %v: %v", x, n.Flexible(), err)
+			}
+		}
+	}
+}

@@ -21,6 +21,14 @@ type Alarm struct {
 	Silent bool
 }
 
+// effect says whether the alarm is service-affecting.
+func (a Alarm) effect() string {
+	if a.Severity == "MN" {
+		return "NSA"
+	}
+	return "SA"
+}
+
 type alarmKey struct{ aid, condition string }
 
 type activeAlarm struct {

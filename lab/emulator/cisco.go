@@ -10,20 +10,14 @@ import (
 
 // cisco is the face of an ONS 15454 MSTP.
 type cisco struct {
+	verbs
 	roadm *ROADM
 	shelf ciscoShelf
-	verbs map[string]ciscoVerb
-}
-
-type ciscoVerb struct {
-	run func(request) reply
-	// blocks is how many blocks may follow the CTAG.
-	blocks int
 }
 
 var ciscoTID = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9-]{0,19}$`)
 
-func newCisco(r *ROADM) (*cisco, error) {
+func newCisco(r *ROADM) (face, error) {
 	if !ciscoTID.MatchString(r.Name()) {
 		return nil, errors.New("a TID is 1 to 20 letters, digits or hyphens, the first a letter")
 	}
@@ -32,7 +26,7 @@ func newCisco(r *ROADM) (*cisco, error) {
 		return nil, err
 	}
 	c := &cisco{roadm: r, shelf: shelf}
-	c.verbs = map[string]ciscoVerb{
+	c.verbs = verbs{
 		"ACT-USER":      {c.login, 2},
 		"CANC-USER":     {c.logout, 0},
 		"RTRV-HDR":      {forAll(func(request) reply { return completed() }), 0},
@@ -49,13 +43,11 @@ func newCisco(r *ROADM) (*cisco, error) {
 	return c, nil
 }
 
-func (c *cisco) knows(verb string) bool {
-	_, ok := c.verbs[verb]
-	return ok
-}
-
 func (c *cisco) execute(req request) reply {
-	rep := c.dispatch(req)
+	rep, err := c.dispatch(req, c.roadm.Name())
+	if err != nil {
+		rep = ciscoRefusals.deny(err, "")
+	}
 	if req.user == "" && rep.status == "DENY" {
 		// The node tells a stranger nothing.
 		return denied("", "", "")
@@ -63,45 +55,18 @@ func (c *cisco) execute(req request) reply {
 	return rep
 }
 
-func (c *cisco) dispatch(req request) reply {
-	verb, known := c.verbs[req.Verb]
-	switch {
-	case req.err != nil:
-		return ciscoRefusal(req.err, "")
-	case req.user == "" && req.Verb != "ACT-USER":
-		return denied("", "", "")
-	case req.tid != "" && !strings.EqualFold(req.tid, c.roadm.Name()):
-		return denied("IITA", "", "Invalid Target Identifier")
-	case !known:
-		return denied("ICNV", "", "Command Not Valid")
-	}
-	// Empty blocks and values may always trail. The general block is never used.
-	for i, block := range req.blocks {
-		if (i == 0 || i >= verb.blocks) && strings.Join(block, "") != "" {
-			return denied("IBEX", "", "Extra Data Block")
-		}
-	}
-	return verb.run(req)
-}
-
 // forAll guards a command that applies only to the whole node.
 func forAll(run func(request) reply) func(request) reply {
 	return func(req request) reply {
 		if req.AID != "" && !strings.EqualFold(req.AID, "ALL") {
-			return ciscoRefusal(errNoPort, req.AID)
+			return ciscoRefusals.deny(errNoPort, req.AID)
 		}
 		return run(req)
 	}
 }
 
 func (c *cisco) login(req request) reply {
-	user, _ := unquote(req.AID)
-	var password string
-	if values := req.block(1); len(values) == 1 {
-		if value, ok := unquote(values[0]); ok {
-			password = value
-		}
-	}
+	user, password := req.credentials()
 	history, ok := c.roadm.login(req.session, user, password)
 	if !ok {
 		return denied("", "", "")
@@ -113,7 +78,7 @@ func (c *cisco) login(req request) reply {
 
 func (c *cisco) logout(req request) reply {
 	if user, ok := unquote(req.AID); !ok || user != req.user {
-		return ciscoRefusal(errNoPort, req.AID)
+		return ciscoRefusals.deny(errNoPort, req.AID)
 	}
 	c.roadm.logout(req.session)
 	return completed()
@@ -150,7 +115,7 @@ func (c *cisco) retrieveInventory(req request) reply {
 		}
 	}
 	if rows == nil && aid != "ALL" {
-		return ciscoRefusal(errNoPort, req.AID)
+		return ciscoRefusals.deny(errNoPort, req.AID)
 	}
 	return completed(rows...)
 }
@@ -159,25 +124,25 @@ func (c *cisco) retrieveInventory(req request) reply {
 func (c *cisco) enter(req request) reply {
 	x, err := c.shelf.crossConnect(req.AID)
 	if err != nil {
-		return ciscoRefusal(err, req.AID)
+		return ciscoRefusals.deny(err, req.AID)
 	}
 	// The default is 2WAY, as for the node's SONET cross-connects.
 	kind := strings.ToUpper(strings.Join(req.block(1), ","))
 	switch {
 	case !slices.Contains([]string{"", "1WAY", "2WAY"}, kind):
-		return ciscoRefusal(errValue, "")
+		return ciscoRefusals.deny(errValue, "")
 	case x.TwoWay != (kind != "1WAY"):
-		return ciscoRefusal(errPairing, req.AID)
+		return ciscoRefusals.deny(errPairing, req.AID)
 	}
 	state := strings.TrimSuffix(strings.ToUpper(strings.Join(req.block(3), ",")), ",")
 	if !slices.Contains([]string{"", "IS", "IS,AINS"}, state) {
-		return ciscoRefusal(errValue, "")
+		return ciscoRefusals.deny(errValue, "")
 	}
 	label, err := ciscoLabel(req.block(2))
 	if err != nil {
-		return ciscoRefusal(err, "")
+		return ciscoRefusals.deny(err, "")
 	}
-	return c.change(req, func(by author) error { return c.roadm.connect(Circuit{x, label}, by) })
+	return c.change(req, func(by author) error { return c.roadm.connect(Circuit{CrossConnect: x, Label: label}, by) })
 }
 
 // delete is DLT-OCHNC:[tid]:<sources>,<destinations>:<ctag>:::[keywords]. A CKTID
@@ -185,42 +150,31 @@ func (c *cisco) enter(req request) reply {
 func (c *cisco) delete(req request) reply {
 	x, err := c.shelf.crossConnect(req.AID)
 	if err != nil {
-		return ciscoRefusal(err, req.AID)
+		return ciscoRefusals.deny(err, req.AID)
 	}
 	if len(req.block(1)) > 0 {
-		return ciscoRefusal(errValue, "")
+		return ciscoRefusals.deny(errValue, "")
 	}
 	if _, err := ciscoLabel(req.block(2)); err != nil {
-		return ciscoRefusal(err, "")
+		return ciscoRefusals.deny(err, "")
 	}
 	return c.change(req, func(by author) error { return c.roadm.disconnect(x, by) })
 }
 
 func (c *cisco) change(req request, apply func(author) error) reply {
-	r := c.roadm
-	if err := r.turns.run(req.ctx, r.cfg.CommandTime, func() error { return apply(author{req.user, req.CTAG}) }); err != nil {
-		return ciscoRefusal(err, req.AID)
+	if err := c.roadm.change(req, apply); err != nil {
+		return ciscoRefusals.deny(err, req.AID)
 	}
 	return completed()
 }
 
 // ciscoLabel checks the keywords of an OCHNC command, and returns its CKTID.
-func ciscoLabel(keywords []string) (label string, err error) {
-	for _, keyword := range keywords {
-		name, quoted, named := strings.Cut(keyword, "=")
-		name = strings.ToUpper(name)
-		value, ok := unquote(quoted)
-		switch {
-		case keyword == "":
-		case !named || !ok:
-			return "", errValue
-		case name == "CKTID":
-			label = value
-		case name != "CMDMDE" || !slices.Contains([]string{"NORM", "FRCD"}, strings.ToUpper(value)):
-			return "", errValue
-		}
+func ciscoLabel(block []string) (string, error) {
+	keywords, err := readKeywords(block, "CKTID", "CMDMDE")
+	if mode, given := keywords["CMDMDE"]; given && !slices.Contains([]string{"NORM", "FRCD"}, strings.ToUpper(mode)) {
+		return "", errValue
 	}
-	return label, nil
+	return keywords["CKTID"], err
 }
 
 func (c *cisco) retrieveCircuits(req request) reply {
@@ -234,11 +188,11 @@ func (c *cisco) retrieveCircuits(req request) reply {
 	}
 	source, err := c.shelf.find(c.shelf.sources, req.AID)
 	if err != nil {
-		return ciscoRefusal(err, req.AID)
+		return ciscoRefusals.deny(err, req.AID)
 	}
-	circuit, ok := r.circuitFrom(source.port, source.channel.Centre)
+	circuit, ok := r.circuitFrom(source.port, source.channel)
 	if !ok {
-		return ciscoRefusal(errAbsent, req.AID)
+		return ciscoRefusals.deny(errAbsent, req.AID)
 	}
 	return completed(c.circuitRow(circuit))
 }
@@ -254,11 +208,12 @@ func (c *cisco) circuitRow(circuit Circuit) string {
 	return c.shelf.aids(circuit.CrossConnect) + ":" + kind + ":" + keywords + ":IS-NR,"
 }
 
-var errValue = errors.New("a parameter is not valid")
-
 // A real node gives SROF, with the reason only in the comment, for much of what
 // it will not do. Its codes for cross-connects are not known, so we do the same.
-var ciscoRefusals = map[error]struct{ code, comment string }{
+var ciscoRefusals = refusals{
+	errTID:             {"IITA", "Invalid Target Identifier"},
+	errVerb:            {"ICNV", "Command Not Valid"},
+	errExtraBlock:      {"IBEX", "Extra Data Block"},
 	errSyntax:          {"IISP", "Invalid Syntax"},
 	errTooLong:         {"IISP", "Command Too Long"},
 	errCTAG:            {"IICT", "Invalid Correlation Tag"},
@@ -276,11 +231,4 @@ var ciscoRefusals = map[error]struct{ code, comment string }{
 	errPortInUse:       {"SROF", "Port In Use"},
 	errExists:          {"SROF", "Cross Connection Already Exists"},
 	errAbsent:          {"SROF", "Cross Connection Does Not Exist"},
-}
-
-func ciscoRefusal(err error, aid string) reply {
-	if refusal, ok := ciscoRefusals[err]; ok {
-		return denied(refusal.code, aid, refusal.comment)
-	}
-	return denied("SROF", aid, "Requested Operation Failed")
 }

@@ -59,25 +59,19 @@ func (c *cisco) report(at time.Time, code string, number, raised int, verb, row 
 	return fmt.Sprintf("%s%-2s %d.%d %s\r\n   \"%s\"\r\n;", c.header(at), code, number, raised, verb, row)
 }
 
-var ciscoAlarmCodes = map[string]string{"CR": "*C", "MJ": "**", "MN": "*", "CL": "A"}
-
 func (c *cisco) reportAlarm(e alarmEvent) string {
 	severity := e.Severity
 	if e.cleared {
 		severity = "CL"
 	}
 	row := e.AID + ":" + c.alarmFields(e.Alarm, severity, e.at)
-	return c.report(e.at, ciscoAlarmCodes[severity], e.report, e.raised, "REPT ALM "+e.Type, row)
+	return c.report(e.at, alarmCodes[severity], e.report, e.raised, "REPT ALM "+e.Type, row)
 }
 
 // alarmFields is the part of a row that a report and a retrieval share.
 func (c *cisco) alarmFields(a Alarm, severity string, at time.Time) string {
-	effect := "SA"
-	if a.Severity == "MN" {
-		effect = "NSA"
-	}
 	return fmt.Sprintf(`%s,%s,%s,%s,NEND,RCV:\"%s\",%s`,
-		severity, a.Condition, effect, at.UTC().Format("01-02,15-04-05"), a.Text, c.shelf.model(a.AID))
+		severity, a.Condition, a.effect(), at.UTC().Format("01-02,15-04-05"), a.Text, c.shelf.model(a.AID))
 }
 
 func (c *cisco) reportChange(e changeEvent) string {

@@ -25,7 +25,10 @@ func TestCrossConnectLifeCycle(t *testing.T) {
 		p.expect("RTRV-OCHNC::ALL:1;", "M 1 COMPLD ;")
 		p.expect("ENT-OCHNC:NE1:"+bothEast+":305::2WAY:CKTID=test;", "M 305 COMPLD ;")
 		p.expect(`ent-ochnc:"ne1":`+strings.ToLower(single)+`:a2::1way:cktid="Mine; a:b,c",cmdmde=frcd:is,ains;`, "M a2 COMPLD ;")
-		want := []Circuit{{twoWay(coloured, east, red), "test"}, {oneWay(west, colorless, blue), "Mine; a:b,c"}}
+		want := []Circuit{
+			{CrossConnect: twoWay(coloured, east, red), Label: "test"},
+			{CrossConnect: oneWay(west, colorless, blue), Label: "Mine; a:b,c"},
+		}
 		if got := b.Circuits(); !slices.Equal(got, want) {
 			t.Errorf("got %v, want %v", got, want)
 		}

@@ -17,11 +17,14 @@ const defaultCommandTime = 60 * time.Millisecond
 
 // A Config describes a ROADM.
 type Config struct {
+	// Vendor is whose TL1 it speaks. The default is Cisco.
+	Vendor Vendor
 	// Name is the TID: up to 20 letters, digits or hyphens, the first a letter.
 	Name string
 	// Username and Password are those of the one account. Letter case matters.
 	Username, Password string
-	// Channels are the wavelengths that it switches. The default is Channels32.
+	// Channels are the wavelengths that it switches. The default is the vendor's:
+	// Channels32 or Channels96. Infinera also switches any slot within their span.
 	Channels optical.Plan
 	Ports    []Port
 	// CommandTime is how long a command takes to make or remove a
@@ -55,9 +58,9 @@ func (p Port) reaches(line uint32) bool {
 }
 
 // withDefaults returns a completed copy that shares nothing with c.
-func (c Config) withDefaults() Config {
+func (c Config) withDefaults(m model) Config {
 	if c.Channels.Len() == 0 {
-		c.Channels = Channels32()
+		c.Channels = m.channels()
 	}
 	if c.CommandTime == 0 {
 		c.CommandTime = defaultCommandTime

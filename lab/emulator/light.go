@@ -129,12 +129,12 @@ func (h hop) stale() bool {
 
 func walk(at lineEnd) (Drop, []hop) {
 	var hops []hop
-	var f optical.Frequency
+	var signal optical.Slice
 	for at.roadm != nil && !slices.ContainsFunc(hops, func(h hop) bool { return h.lineEnd == at }) {
 		r := at.roadm
 		r.mu.Lock()
 		hops = append(hops, hop{at, r.version})
-		c, ok := r.table.carrying(at.port, f)
+		c, ok := r.table.carrying(at.port, signal)
 		out := c.Out
 		if c.In != at.port {
 			out = c.In
@@ -144,9 +144,9 @@ func walk(at lineEnd) (Drop, []hop) {
 		if !ok {
 			break
 		}
-		f = cmp.Or(f, c.Slice.Centre)
+		signal = cmp.Or(signal, c.Slice)
 		if !r.ports[out].Line {
-			return Drop{r, out, f}, hops
+			return Drop{r, out, signal.Centre}, hops
 		}
 	}
 	return Drop{}, hops

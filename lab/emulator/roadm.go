@@ -1,16 +1,16 @@
 // Package emulator is a ROADM that speaks TL1 and carries light.
 //
 // Its core owns ports, cross-connects, alarms, fibers and sessions, and knows
-// no vendor. A face gives the core one vendor's framing and commands; the face
-// here is that of the Cisco ONS 15454. Framing follows captures of real nodes.
-// No capture shows a node answering an OCHNC command, so those rows, their DENY
-// codes and the comments are our own guesses.
+// no vendor. A face gives the core one vendor's framing and commands. Framing
+// follows captures of real nodes. No capture shows a node making or refusing an
+// optical cross-connect, so those DENY codes and comments are our own guesses.
 //
 // The package exists to test the agent, so it must not share the agent's
 // mistakes: it never imports the TL1 client and never reads a dialect.
 package emulator
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"sync"
@@ -23,6 +23,7 @@ import (
 // whether or not it is being served. Its methods are safe for concurrent use.
 type ROADM struct {
 	cfg   Config
+	model model
 	ports map[uint32]Port
 	face  face
 	turns turnstile
@@ -41,26 +42,15 @@ type ROADM struct {
 	hook     func(Command) Fault
 }
 
-// A face is one vendor's way of speaking TL1. The session loop does all the
-// reading and writing; a face only acts on the core and spells the results.
-type face interface {
-	// banner and prompt are shown to telnet sessions.
-	banner() string
-	prompt() string
-	knows(verb string) bool
-	// execute carries out a command, or refuses one that did not parse.
-	execute(req request) reply
-	// frame spells a reply as one or more blocks.
-	frame(ctag string, rep reply) []string
-	// The reports are spelled while the ROADM is locked.
-	reportAlarm(e alarmEvent) string
-	reportChange(e changeEvent) string
-}
-
 // New returns a ROADM with no cross-connects, alarms or fibers.
 func New(cfg Config) (*ROADM, error) {
-	cfg = cfg.withDefaults()
+	m, err := cmp.Or(cfg.Vendor, Cisco).model()
+	if err != nil {
+		return nil, fmt.Errorf("emulate ROADM %q: %w", cfg.Name, err)
+	}
+	cfg = cfg.withDefaults(m)
 	r := &ROADM{
+		model:    m,
 		cfg:      cfg,
 		table:    newTable(),
 		alarms:   make(map[alarmKey]activeAlarm),
@@ -69,9 +59,8 @@ func New(cfg Config) (*ROADM, error) {
 		sessions: make(map[*session]bool),
 		counts:   make(map[string]int),
 	}
-	var err error
 	if r.ports, err = cfg.check(); err == nil {
-		r.face, err = newCisco(r)
+		r.face, err = m.newFace(r)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("emulate ROADM %q: %w", cfg.Name, err)
@@ -86,6 +75,10 @@ func (r *ROADM) Name() string { return r.cfg.Name }
 type Circuit struct {
 	optical.CrossConnect
 	Label string `json:"label,omitempty"`
+	// InIndex and OutIndex number the ends within their ports, on a device whose
+	// AIDs do not spell the wavelength. Otherwise they are zero.
+	InIndex  int `json:"in_index,omitempty"`
+	OutIndex int `json:"out_index,omitempty"`
 }
 
 // Circuits returns the cross-connects, oldest first, each with its ends in the
@@ -96,16 +89,16 @@ func (r *ROADM) Circuits() []Circuit {
 	return r.table.list()
 }
 
-func (r *ROADM) circuitFrom(in uint32, f optical.Frequency) (Circuit, bool) {
+func (r *ROADM) circuitFrom(in uint32, s optical.Slice) (Circuit, bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return r.table.carrying(in, f)
+	return r.table.carrying(in, s)
 }
 
 // Connect makes a cross-connect at once, as a person at the device's own
 // console would. It is checked and reported like one made over TL1.
 func (r *ROADM) Connect(x optical.CrossConnect, label string) error {
-	if err := r.connect(Circuit{x, label}, author{}); err != nil {
+	if err := r.connect(Circuit{CrossConnect: x, Label: label}, author{}); err != nil {
 		return fmt.Errorf("%s: connect %v: %w", r.Name(), x, err)
 	}
 	return nil
@@ -151,6 +144,9 @@ func (r *ROADM) connect(c Circuit, by author) error {
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	if r.model.indexed && c.InIndex == 0 {
+		c.InIndex, c.OutIndex = r.table.freeIndex(c.In), r.table.freeIndex(c.Out)
+	}
 	if err := r.table.add(c, r.ports); err != nil {
 		return err
 	}

@@ -18,6 +18,7 @@ var (
 	errNoLine          = errors.New("neither end is a line port")
 	errUTurn           = errors.New("light cannot leave by the line it came in on")
 	errWavelengthInUse = errors.New("the wavelength is in use on that line")
+	errIndexInUse      = errors.New("the number is in use on that port")
 	errPortInUse       = errors.New("the add/drop port is in use")
 	errExists          = errors.New("the cross-connect already exists")
 	errAbsent          = errors.New("there is no such cross-connect")
@@ -30,7 +31,7 @@ func (r *ROADM) feasible(c Circuit) error {
 			return errNoPort
 		}
 	}
-	if n, ok := r.cfg.Channels.Find(c.Slice.Centre); !ok || r.cfg.Channels.Channel(n) != c.Slice {
+	if !r.switches(c.Slice) {
 		return errOffPlan
 	}
 	line, other := r.ports[c.In], r.ports[c.Out]
@@ -50,6 +51,15 @@ func (r *ROADM) feasible(c Circuit) error {
 		return errNotPlain
 	}
 	return nil
+}
+
+// switches reports whether the hardware has a passband for s.
+func (r *ROADM) switches(s optical.Slice) bool {
+	plan := r.cfg.Channels
+	if n, ok := plan.Find(s.Centre); ok && plan.Channel(n) == s {
+		return true
+	}
+	return r.model.flexible && s.IsSlot() && plan.Span().Contains(s)
 }
 
 // ways returns the one or two directions in which x carries light.
@@ -87,7 +97,7 @@ func (t *table) add(c Circuit, ports map[uint32]Port) error {
 		return errExists
 	}
 	for _, way := range ways(c.CrossConnect) {
-		err := cmp.Or(clash(ports[way.In], t.from[way.In], c.Slice), clash(ports[way.Out], t.to[way.Out], c.Slice))
+		err := cmp.Or(clash(ports[way.In], t.from[way.In], c), clash(ports[way.Out], t.to[way.Out], c))
 		if err != nil {
 			return err
 		}
@@ -102,15 +112,38 @@ func (t *table) add(c Circuit, ports map[uint32]Port) error {
 	return nil
 }
 
-// clash says why one direction of p, which has these users, cannot carry s too.
-func clash(p Port, users []*entry, s optical.Slice) error {
+// clash says why one direction of p, which has these users, cannot carry c too.
+func clash(p Port, users []*entry, c Circuit) error {
 	if !p.Line && len(users) > 0 {
 		return errPortInUse
 	}
-	if slices.ContainsFunc(users, func(e *entry) bool { return e.Slice.Overlaps(s) }) {
+	if slices.ContainsFunc(users, func(e *entry) bool { return e.Slice.Overlaps(c.Slice) }) {
 		return errWavelengthInUse
 	}
+	if n := c.indexAt(p.Number); n != 0 && hasIndex(users, p.Number, n) {
+		return errIndexInUse
+	}
 	return nil
+}
+
+func (c Circuit) indexAt(port uint32) int {
+	if port == c.In {
+		return c.InIndex
+	}
+	return c.OutIndex
+}
+
+func hasIndex(users []*entry, port uint32, n int) bool {
+	return slices.ContainsFunc(users, func(e *entry) bool { return e.indexAt(port) == n })
+}
+
+// freeIndex returns the lowest number that no cross-connect has on a port.
+func (t *table) freeIndex(port uint32) int {
+	n := 1
+	for hasIndex(t.from[port], port, n) || hasIndex(t.to[port], port, n) {
+		n++
+	}
+	return n
 }
 
 // remove wants the ends in the order in which they were made, as a real node
@@ -129,11 +162,11 @@ func (t *table) remove(x optical.CrossConnect) (Circuit, error) {
 	return e.Circuit, nil
 }
 
-// carrying returns the cross-connect that takes light of frequency f from port
-// in. Zero stands for the one frequency, whichever it is, of an add port.
-func (t *table) carrying(in uint32, f optical.Frequency) (Circuit, bool) {
+// carrying returns the cross-connect that takes all of s from port in: a signal
+// that a filter clips is lost. The zero Slice is whatever an add port sends.
+func (t *table) carrying(in uint32, s optical.Slice) (Circuit, bool) {
 	for _, e := range t.from[in] {
-		if f == 0 || e.Slice.Low() < f && f < e.Slice.High() {
+		if s == (optical.Slice{}) || e.Slice.Contains(s) {
 			return e.Circuit, true
 		}
 	}

@@ -20,11 +20,32 @@ type portAID struct {
 // An aidTemplate is an AID with at most one number left to fill in.
 type aidTemplate struct{ before, variable, after string }
 
-func (t aidTemplate) fill(s optical.Slice) string {
+// An aidNumber is a number in the channel form of an AID.
+type aidNumber struct {
+	write func(*Device, optical.Slice) string
+	// read returns the zero Slice if the number does not tell the spectrum.
+	read func(*Device, string) optical.Slice
+}
+
+var aidNumbers = map[string]aidNumber{
+	"{nm}": {func(_ *Device, s optical.Slice) string { return s.Centre.Nanometres() }, (*Device).sliceAt},
+	// Other people number their circuits as they like, so an index says nothing.
+	"{index}": {(*Device).indexOf, func(*Device, string) optical.Slice { return optical.Slice{} }},
+}
+
+var aidVariables = sortedKeys(aidNumbers)
+
+// indexOf counts slot steps from the bottom of the plan, so that slices which do
+// not overlap never share a number, and no state has to be kept.
+func (d *Device) indexOf(s optical.Slice) string {
+	return fmt.Sprint(int64((s.Low()-d.plan.Span().Low())/optical.SlotStep) + 1)
+}
+
+func (d *Device) fill(t aidTemplate, s optical.Slice) string {
 	if t.variable == "" {
 		return t.before
 	}
-	return t.before + s.Centre.Nanometres() + t.after
+	return t.before + aidNumbers[t.variable].write(d, s) + t.after
 }
 
 func (f aidForm) pattern(direction string) (*regexp.Regexp, error) {
@@ -59,14 +80,14 @@ func (f aidForm) read(aid, direction string) (portAID, error) {
 	switch open := placeholder.FindAllString(text, -1); {
 	case len(open) == 0:
 		return portAID{aid, aidTemplate{before: strings.ToUpper(text)}}, nil
-	case len(open) == 1 && open[0] == "{nm}":
+	case len(open) == 1 && aidNumbers[open[0]].write != nil:
 		before, after, _ := strings.Cut(text, open[0])
 		if endsInNumber.MatchString(before) || startsInNumber.MatchString(after) {
-			return portAID{}, fmt.Errorf("channel form %q runs {nm} into another number, so it could not be read back", f.Channel)
+			return portAID{}, fmt.Errorf("channel form %q runs %s into another number, so it could not be read back", f.Channel, open[0])
 		}
 		return portAID{aid, aidTemplate{strings.ToUpper(before), open[0], strings.ToUpper(after)}}, nil
 	default:
-		return portAID{}, fmt.Errorf("channel form %q may use {aid}, {direction}, the pattern's named groups, and {nm} once", f.Channel)
+		return portAID{}, fmt.Errorf("channel form %q may use {aid}, {direction}, the pattern's named groups, and {nm} once or {index} once", f.Channel)
 	}
 }
 
@@ -102,9 +123,11 @@ func (d *Device) locate(aid string) (place, bool) {
 		return place{port: p, name: name}, true
 	}
 	for _, at := range number.FindAllStringIndex(aid, maxAIDNumbers) {
-		name = aidTemplate{aid[:at[0]], "{nm}", aid[at[1]:]}
-		if p, ok := d.byAID[name]; ok {
-			return place{p, name, d.sliceAt(aid[at[0]:at[1]])}, true
+		for _, variable := range aidVariables {
+			name = aidTemplate{aid[:at[0]], variable, aid[at[1]:]}
+			if p, ok := d.byAID[name]; ok {
+				return place{p, name, aidNumbers[variable].read(d, aid[at[0]:at[1]])}, true
+			}
 		}
 	}
 	return place{}, false

@@ -43,28 +43,31 @@ func (d *Device) Circuits(m tl1.Message) (circuits []Circuit, unread []string) {
 		// A direction that is not known to be one-way is taken to hold both.
 		twoWay := layout.has("direction") && !containsFold(oneWay, v["direction"])
 		c := Circuit{From: v["from"], To: v["to"], Label: v["label"]}
-		d.resolve(&c, twoWay)
+		d.resolve(&c, twoWay, v)
 		circuits = append(circuits, c)
 	}
 	return circuits, unread
 }
 
-// resolve fills in what c's AIDs mean.
-func (d *Device) resolve(c *Circuit, twoWay bool) {
+// resolve fills in what c's AIDs and the other values of its row mean.
+func (d *Device) resolve(c *Circuit, twoWay bool, row values) {
 	from, allFrom := d.locateAll(c.From)
 	to, allTo := d.locateAll(c.To)
-	slice, agreed := d.commonSlice(slices.Concat(from, to))
+	spectrum, agreed := d.spectrumOf(row, slices.Concat(from, to))
 	// A one-way row that starts at a TX or ends at an RX could run either way.
 	backwards := !twoWay && (slices.ContainsFunc(from, func(at place) bool { return !at.is(at.port.rx) }) ||
 		slices.ContainsFunc(to, func(at place) bool { return !at.is(at.port.tx) }))
 
 	for i, places := range [][]place{from, to} {
 		for _, at := range places {
-			h := Hold{Port: at.port.Number, Out: i == 1, Slice: cmp.Or(at.slice, slice)}
-			c.hold(h)
-			if twoWay || backwards {
-				h.Out = !h.Out
-				c.hold(h)
+			for _, s := range spectrum {
+				if !d.dialect.listsPassbands() {
+					s = cmp.Or(at.slice, s)
+				}
+				c.hold(Hold{Port: at.port.Number, Out: i == 1, Slice: s})
+				if twoWay || backwards {
+					c.hold(Hold{Port: at.port.Number, Out: i == 0, Slice: s})
+				}
 			}
 		}
 	}
@@ -75,7 +78,7 @@ func (d *Device) resolve(c *Circuit, twoWay bool) {
 	// Two sources and two destinations are one circuit if they mirror each other.
 	mirrored := len(from) == 2 && from[0].port == to[1].port && from[1].port == to[0].port
 	if len(from) == 1 || mirrored {
-		x := optical.CrossConnect{In: from[0].port.Number, Out: to[0].port.Number, Slice: slice, TwoWay: twoWay || mirrored}
+		x := optical.CrossConnect{In: from[0].port.Number, Out: to[0].port.Number, Slice: spectrum[0], TwoWay: twoWay || mirrored}
 		c.CrossConnect = x.Canonical()
 	}
 }
@@ -98,6 +101,19 @@ func (d *Device) locateAll(aids string) (places []place, all bool) {
 		}
 	}
 	return places, all
+}
+
+// spectrumOf returns what a row takes, and whether that is one known slice. Where
+// rows give passbands, they alone count, since an AID cannot tell a width.
+func (d *Device) spectrumOf(row values, places []place) (spectrum []optical.Slice, one bool) {
+	if !d.dialect.listsPassbands() {
+		s, agreed := d.commonSlice(places)
+		return []optical.Slice{s}, agreed
+	}
+	if spectrum = d.dialect.passbands(row); spectrum == nil {
+		return []optical.Slice{optical.WholeBand()}, false
+	}
+	return spectrum, len(spectrum) == 1
 }
 
 // commonSlice returns the one slice that the places name. If they name none,

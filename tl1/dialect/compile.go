@@ -34,8 +34,8 @@ func parse(name string, text []byte) (*Dialect, error) {
 		return nil, err
 	}
 	for _, step := range []func() error{
-		d.checkHeader, d.compileQuotes, d.compilePlans, d.checkAIDs,
-		d.compileOperations, d.compileEvents, d.checkRules,
+		d.checkHeader, d.compileQuotes, d.compileSpectrum, d.compilePlans, d.checkAIDs,
+		d.compileOperations, d.checkPassbands, d.compileEvents, d.checkRules,
 	} {
 		if err := step(); err != nil {
 			return nil, source.Locate(err)

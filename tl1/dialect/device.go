@@ -165,7 +165,7 @@ func (d *Device) Connect(x optical.CrossConnect, label string) (tl1.Command, err
 
 // Disconnect returns the command that removes c, naming it as the device did.
 func (d *Device) Disconnect(c Circuit) (tl1.Command, error) {
-	return d.command(opDisconnect, values{"from": c.From, "to": c.To, "label": c.Label})
+	return d.command(opDisconnect, d.withPassband(c.CrossConnect.Slice, values{"from": c.From, "to": c.To, "label": c.Label}))
 }
 
 func (d *Device) commandFor(operation string, x optical.CrossConnect, label string) (tl1.Command, error) {
@@ -177,9 +177,18 @@ func (d *Device) commandFor(operation string, x optical.CrossConnect, label stri
 	if x.TwoWay && in.Line && !out.Line {
 		in, out = out, in
 	}
-	return d.command(operation, values{
-		"from": in.rx.channel.fill(x.Slice), "to": out.tx.channel.fill(x.Slice),
-		"back_from": out.rx.channel.fill(x.Slice), "back_to": in.tx.channel.fill(x.Slice),
+	return d.command(operation, d.withPassband(x.Slice, values{
+		"from": d.fill(in.rx.channel, x.Slice), "to": d.fill(out.tx.channel, x.Slice),
+		"back_from": d.fill(out.rx.channel, x.Slice), "back_to": d.fill(in.tx.channel, x.Slice),
 		"label": label,
-	})
+	}))
+}
+
+// withPassband adds the ways of spelling s to v.
+func (d *Device) withPassband(s optical.Slice, v values) values {
+	if d.dialect.unit != 0 {
+		spell := d.dialect.spell
+		v["low"], v["high"], v["centre"], v["width"] = spell(s.Low()), spell(s.High()), spell(s.Centre), spell(s.Width)
+	}
+	return v
 }

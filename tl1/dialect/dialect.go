@@ -23,6 +23,8 @@ var builtin embed.FS
 // A Dialect is a dialect file that has been read and checked.
 type Dialect struct {
 	file       file
+	flexible   bool
+	unit       optical.Frequency // Of passbands; zero if the dialect has none.
 	plans      map[string]optical.Plan
 	quote      map[string]*regexp.Regexp
 	operations map[string]operation

@@ -21,6 +21,7 @@ type file struct {
 		CommandLength int `yaml:"command_length"`
 		Outstanding   int `yaml:"outstanding"`
 	} `yaml:"limits"`
+	Spectrum   spectrumEntry             `yaml:"spectrum"`
 	Quote      map[string]string         `yaml:"quote"`
 	Plans      map[string]planEntry      `yaml:"plans"`
 	AIDs       map[string]aidForm        `yaml:"aids"`
@@ -37,6 +38,12 @@ type file struct {
 type proof struct {
 	Evidence string `yaml:"evidence"`
 	Note     string `yaml:"note"`
+}
+
+type spectrumEntry struct {
+	Grid  string `yaml:"grid"`
+	Unit  string `yaml:"unit"`
+	Proof proof  `yaml:",inline"`
 }
 
 type planEntry struct {
@@ -120,11 +127,11 @@ var operationShapes = map[string]shape{
 	opKeepAlive:     {required: true, command: signature{may: "tid"}},
 	opAllowAlarms:   {command: signature{may: "tid"}},
 	opAllowChanges:  {command: signature{may: "tid"}},
-	opConnect:       {command: signature{must: "from to", may: "tid label"}},
-	opConnectTwoWay: {command: signature{must: "from to", may: "tid label back_from back_to"}},
-	opDisconnect:    {required: true, command: signature{must: "from", may: "tid to label"}},
-	opListCircuits:  {required: true, command: signature{may: "tid"}, row: signature{must: "from to", may: "direction label"}},
-	opFindCircuit:   {command: signature{must: "from", may: "tid to"}},
+	opConnect:       {command: signature{must: "from to", may: "tid label " + passbandNames}},
+	opConnectTwoWay: {command: signature{must: "from to", may: "tid label back_from back_to " + passbandNames}},
+	opDisconnect:    {required: true, command: signature{must: "from", may: "tid to label " + passbandNames}},
+	opListCircuits:  {required: true, command: signature{may: "tid"}, row: signature{must: "from to", may: "direction label " + passbandNames}},
+	opFindCircuit:   {command: signature{must: "from", may: "tid to " + passbandNames}},
 	opListAlarms:    {command: signature{may: "tid"}, row: alarmRow},
 }
 

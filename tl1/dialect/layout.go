@@ -12,16 +12,20 @@ import (
 // A layout says where values stand in a row. It is written as a row itself:
 // "{from},{to}:_,{direction}:NAME={label}". A keyword is found in any block.
 // Fields that the layout leaves out, or writes as _, may hold anything.
+// Placeholders joined by & take the items of a list in turn, over and over.
 type layout []slot
 
 type slot struct {
-	name         string // Empty for a literal, which the row must repeat.
+	names        []string // Empty for a literal, which the row must repeat.
 	literal      string
 	key          string // Empty for a positional field.
 	block, field int
 }
 
-var placeholder = regexp.MustCompile(`\{([a-z0-9_]+)\}`)
+var (
+	placeholder     = regexp.MustCompile(`\{([a-z0-9_]+)\}`)
+	placeholderList = regexp.MustCompile(`^` + placeholder.String() + `(&` + placeholder.String() + `)*$`)
+)
 
 func parseLayout(text string, want signature) (layout, error) {
 	var l layout
@@ -29,17 +33,18 @@ func parseLayout(text string, want signature) (layout, error) {
 	for b, block := range tl1.SplitRow(text) {
 		for f, field := range block {
 			s := slot{key: field.Key, block: b, field: f}
-			switch m := placeholder.FindStringSubmatch(field.Value); {
+			switch {
 			case field.Value == "" || field.Value == "_":
 				continue
-			case m != nil && m[0] == field.Value:
-				if slices.Contains(names, m[1]) {
-					return nil, fmt.Errorf("%s stands twice", m[0])
+			case placeholderList.MatchString(field.Value):
+				for _, m := range placeholder.FindAllStringSubmatch(field.Value, -1) {
+					if slices.Contains(names, m[1]) {
+						return nil, fmt.Errorf("%s stands twice", m[0])
+					}
+					s.names, names = append(s.names, m[1]), append(names, m[1])
 				}
-				s.name = m[1]
-				names = append(names, s.name)
 			case strings.ContainsAny(field.Value, "{}"):
-				return nil, fmt.Errorf("%q: a placeholder must fill its field", field.Value)
+				return nil, fmt.Errorf("%q: a placeholder must fill its field, or an item of a list joined by &", field.Value)
 			default:
 				s.literal = field.Value
 			}
@@ -49,8 +54,15 @@ func parseLayout(text string, want signature) (layout, error) {
 	return l, want.check(names)
 }
 
+func (l layout) names() (all []string) {
+	for _, s := range l {
+		all = append(all, s.names...)
+	}
+	return all
+}
+
 func (l layout) has(name string) bool {
-	return slices.ContainsFunc(l, func(s slot) bool { return s.name == name })
+	return slices.ContainsFunc(l, func(s slot) bool { return slices.Contains(s.names, name) })
 }
 
 // read returns the row's values by name. It reports false if a literal differs
@@ -59,13 +71,24 @@ func (l layout) read(row string, needed ...string) (map[string]string, bool) {
 	blocks := tl1.SplitRow(row)
 	values := make(map[string]string, len(l))
 	for _, s := range l {
-		if value := s.find(blocks); s.name != "" {
-			values[s.name] = value
+		if value := s.find(blocks); s.names != nil {
+			s.deal(value, values)
 		} else if !strings.EqualFold(value, s.literal) {
 			return nil, false
 		}
 	}
 	return values, !slices.ContainsFunc(needed, func(name string) bool { return values[name] == "" })
+}
+
+// deal shares out the items of a list among the slot's names.
+func (s slot) deal(list string, values map[string]string) {
+	hands := make([][]string, len(s.names))
+	for i, item := range strings.Split(list, "&") {
+		hands[i%len(hands)] = append(hands[i%len(hands)], item)
+	}
+	for i, name := range s.names {
+		values[name] = strings.Join(hands[i], "&")
+	}
 }
 
 func (s slot) find(blocks [][]tl1.Field) string {
