@@ -69,7 +69,7 @@ func listedSlots(t *testing.T, c *oftest.Conn) map[optical.CrossConnect]bool {
 }
 
 func TestChannelsOfAFlexibleDevice(t *testing.T) {
-	withController(t, func(t *testing.T, r *rig, c *oftest.Conn) {
+	withController(t, func(_ *testing.T, r *rig, c *oftest.Conn) {
 		c.Must(addFlow(101, 2044), addFlow(1001, 2001), addFlow(2096, 102))
 		r.expect(c, "101>2044", "1001>2001", "2096>102")
 		r.restart()

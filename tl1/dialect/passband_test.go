@@ -42,6 +42,10 @@ func TestCapturedPassband(t *testing.T) {
 	if cmd := must(dev.Disconnect(got[0])).String(); cmd != "DLT-OCRS:ne.a01:1-E1-1-T2A-1,1-A-1-L1-1:<ctag>::;" {
 		t.Errorf("deleted with %s", cmd)
 	}
+	const made = "ENT-OCRS:ne.a01:1-E1-1-T2A-171,1-A-1-L1-171:<ctag>:::LABEL=m,FREQSLOTPLANTYPE=FREQ-SLOT-PLAN-NONE,PASSBANDLIST=193450000&193550000;"
+	if cmd := must(dev.Connect(got[0].CrossConnect, "m")).String(); cmd != made {
+		t.Errorf("made again with %s", cmd)
+	}
 }
 
 func passbandRow(list string) tl1.Message {
