@@ -141,13 +141,13 @@ func TestChannelAlarmMovesOnlyItsLightpath(t *testing.T) {
 
 func TestCircuitRemovedAtTheDeviceIsMadeAgain(t *testing.T) {
 	eachProfile(t, "testbed", func(t *testing.T, n *network) {
-		lp := n.add("ROADM1", "ROADM3")
+		lp := n.add("ROADM3", "ROADM1")
 		for _, end := range []string{lp.From, lp.To} {
 			device := n.device(end)
 			made := device.Count("ENT-OCHNC")
 			n.must(device.Disconnect(device.Circuits()[0].CrossConnect))
 			n.eventually(func() error { return n.lit(lp) })
-			n.await(lp, "up", "ROADM1", "ROADM3")
+			n.await(lp, "up", "ROADM3", "ROADM1")
 			if again := device.Count("ENT-OCHNC") - made; again != 1 {
 				t.Errorf("%s made %d circuits in place of one", end, again)
 			}
