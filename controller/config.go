@@ -54,9 +54,6 @@ type OpenFlowConfig struct {
 	TLS    TLSConfig  `yaml:"tls"`
 }
 
-// Listener is another name for OpenFlowConfig.
-type Listener = OpenFlowConfig
-
 // TLSConfig names the certificates of every tls: address.
 type TLSConfig = ofnet.Files
 

@@ -137,7 +137,7 @@ func (l *Lab) addController() (err error) {
 	}
 	cfg := controller.Config{
 		Topology: l.cfg.Topology,
-		OpenFlow: controller.Listener{Listen: anyPort, Edge: cmp.Or(l.cfg.Edge, anyPort)},
+		OpenFlow: controller.OpenFlowConfig{Listen: anyPort, Edge: cmp.Or(l.cfg.Edge, anyPort)},
 		Logger:   l.cfg.Log.Named("controller"),
 	}
 	if trace := l.cfg.Trace; trace != nil {

@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/roadmd/roadmd/cmd/roadm-lab/internal/demo"
 	"github.com/roadmd/roadmd/internal/cli"
 	"github.com/roadmd/roadmd/lab"
-	"github.com/roadmd/roadmd/cmd/roadm-lab/internal/demo"
 )
 
 func demoCommand() *cobra.Command {

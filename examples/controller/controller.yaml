@@ -3,7 +3,7 @@
 # A YAML or CSV file, relative to this one, or a built-in name such as nsfnet.
 topology: ring.yaml
 
-# Neither listener authenticates its peers. With no host, each is on loopback.
+# With no host, each listener is on loopback. For anywhere else, see docs/tls.md.
 openflow:
   listen: 127.0.0.1:6653   # agents dial this, in the mapping profile
 http:

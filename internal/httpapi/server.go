@@ -58,7 +58,9 @@ func Serve(ctx context.Context, l net.Listener, h http.Handler, log *zap.Logger)
 	if err := server.Shutdown(grace); err != nil {
 		log.Warn("stopping with requests still under way", zap.Error(err))
 	}
-	<-failed
+	if err := <-failed; !errors.Is(err, http.ErrServerClosed) {
+		return fmt.Errorf("serving HTTP: %w", err)
+	}
 	return nil
 }
 

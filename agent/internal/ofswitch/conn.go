@@ -20,12 +20,14 @@ import (
 )
 
 const (
-	// handshakeTimeout bounds dialling, and then the exchange of HELLOs.
+	// handshakeTimeout bounds dialling with any TLS, and then the exchange of HELLOs.
 	handshakeTimeout = 10 * time.Second
 	// A peer that completes no message for probeAfter is sent an echo, and one
 	// that stays silent as long again is dropped.
 	probeAfter = 15 * time.Second
 )
+
+var errDropped = errors.New("the agent dropped the controller")
 
 // A conn is one controller's connection. Three goroutines serve it: one reads
 // and answers what needs no device, one makes its changes in order, one writes.
@@ -178,7 +180,7 @@ func (c *conn) probe(ctx context.Context) {
 		case c.queue.holdsReader():
 			// The silence is ours.
 		case probed:
-			c.out.fail(errors.New("the controller does not answer echoes"))
+			c.out.fail(fmt.Errorf("%w: it does not answer echoes", errDropped))
 			return
 		default:
 			probed = true

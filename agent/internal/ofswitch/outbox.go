@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"os"
 	"sync"
 	"time"
 )
@@ -42,7 +43,7 @@ func (o *outbox) put(frames [][]byte) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if len(o.unsent) > outboxLimit {
-		o.failLocked(fmt.Errorf("the controller left more than %d bytes unread", outboxLimit))
+		o.failLocked(fmt.Errorf("%w: it left more than %d bytes unread", errDropped, outboxLimit))
 	}
 	if o.err != nil {
 		return
@@ -97,7 +98,9 @@ func (o *outbox) failure() error {
 
 func (o *outbox) run() {
 	for chunk := o.take(); len(chunk) > 0; chunk = o.take() {
-		if _, err := o.nc.Write(chunk); err != nil {
+		if _, err := o.nc.Write(chunk); errors.Is(err, os.ErrDeadlineExceeded) {
+			o.fail(fmt.Errorf("%w: it has read nothing for %v", errDropped, writeTimeout))
+		} else if err != nil {
 			o.fail(fmt.Errorf("writing to the controller: %w", err))
 		}
 	}

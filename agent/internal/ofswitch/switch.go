@@ -115,8 +115,12 @@ func (s *Switch) Serve(ctx context.Context, l net.Listener, p Profile) error {
 				peer := nc.RemoteAddr().String()
 				host, _, _ := net.SplitHostPort(peer)
 				c := s.newConn(nc, peer, host, p)
-				// Tools connect for one request, so their comings and goings are not news.
-				c.log.Debug("controller disconnected", zap.Error(c.run(ctx, zap.DebugLevel)))
+				// Tools connect for one request, so only being dropped is news.
+				level, err := zap.DebugLevel, c.run(ctx, zap.DebugLevel)
+				if errors.Is(err, errDropped) {
+					level = zap.WarnLevel
+				}
+				c.log.Log(level, "controller disconnected", zap.Error(err))
 			})
 		default:
 			s.cfg.Log.Warn("refused a controller: too many connections",

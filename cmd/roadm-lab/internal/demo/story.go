@@ -29,7 +29,9 @@ type line struct {
 	more int // Port changes of the same node that it stands for.
 }
 
-func newStory(w io.Writer) *story { return &story{w: w, began: time.Now(), changes: map[string]string{}} }
+func newStory(w io.Writer) *story {
+	return &story{w: w, began: time.Now(), changes: map[string]string{}}
+}
 
 var (
 	// Polls and keep-alives would drown the story.
