@@ -12,61 +12,110 @@ import (
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/roadmd/roadmd/agent/internal/admin"
 	"github.com/roadmd/roadmd/agent/internal/fabric"
 	"github.com/roadmd/roadmd/agent/internal/ofswitch"
+	"github.com/roadmd/roadmd/agent/internal/store"
 	"github.com/roadmd/roadmd/internal/cli"
+	"github.com/roadmd/roadmd/internal/httpapi"
 	"github.com/roadmd/roadmd/internal/openflow"
 )
 
 // An Agent serves one ROADM.
 type Agent struct {
-	setup     *setup
-	log       *zap.Logger
-	fabric    *fabric.Fabric
-	sw        *ofswitch.Switch
+	setup  *setup
+	log    *zap.Logger
+	store  *store.Store // Nil without state_dir.
+	fabric *fabric.Fabric
+	sw     *ofswitch.Switch
+
 	listeners []net.Listener
+	http      net.Listener // May be nil.
 }
 
-// New checks cfg and opens the agent's listeners. Call Run, or else Close.
+// New checks cfg, and opens the agent's state and listeners. Call Run, or else
+// Close.
 func New(cfg Config, log *zap.Logger) (*Agent, error) {
 	s, err := cfg.resolve()
 	if err != nil {
 		return nil, err
 	}
 	a := &Agent{setup: s, log: log}
-	s.fabric.Log = log
-	if a.fabric, err = fabric.New(s.fabric); err != nil {
-		return nil, err
-	}
-	desc := cfg.OpenFlow.Description
-	a.sw = ofswitch.New(ofswitch.Config{
-		DatapathID: uint64(cfg.Node.DatapathID),
-		Description: openflow.DescReply{
-			Manufacturer: cmp.Or(desc.Manufacturer, "roadmd"),
-			Hardware:     cmp.Or(desc.Hardware, s.fabric.Device.Dialect().String()),
-			Software:     cmp.Or(desc.Software, "roadmd "+cli.Version()),
-			Serial:       cfg.Device.TID,
-			Datapath:     cmp.Or(cfg.Node.Name, cfg.Device.TID),
-		},
-		Fabric: a.fabric,
-		Log:    log,
-	})
-	for i, e := range s.listen {
-		l, err := e.Listen(log)
-		if err != nil {
+	for _, step := range []func(Config) error{a.openFabric, a.openSwitch, a.openHTTP} {
+		if err := step(cfg); err != nil {
 			a.Close()
-			return nil, fmt.Errorf("openflow.listen[%d]: %w", i, err)
+			return nil, err
 		}
-		a.listeners = append(a.listeners, l)
 	}
 	return a, nil
 }
 
-// Close closes the listeners of an Agent that will not be run.
+func (a *Agent) openFabric(cfg Config) (err error) {
+	if cfg.StateDir == "" {
+		a.log.Info("no state_dir is set, so a restart will keep the light but lose cookies, priorities and time-outs")
+	} else if a.store, err = store.Open(cfg.StateDir, uint64(cfg.Node.DatapathID), a.log); err != nil {
+		return fmt.Errorf("state_dir: %w", err)
+	}
+	if cfg.ReadOnly {
+		a.log.Info("read_only is set, so every change will be refused")
+	}
+	a.setup.fabric.Log, a.setup.fabric.Store = a.log, a.store
+	a.fabric, err = fabric.New(a.setup.fabric)
+	return err
+}
+
+func (a *Agent) openSwitch(cfg Config) error {
+	sw, desc := a.setup.sw, cfg.OpenFlow.Description
+	sw.DatapathID, sw.Fabric, sw.Log = uint64(cfg.Node.DatapathID), a.fabric, a.log
+	sw.Description = openflow.DescReply{
+		Manufacturer: cmp.Or(desc.Manufacturer, "roadmd"),
+		Hardware:     cmp.Or(desc.Hardware, a.setup.fabric.Device.Dialect().String()),
+		Software:     cmp.Or(desc.Software, "roadmd "+cli.Version()),
+		Serial:       cfg.Device.TID,
+		Datapath:     cmp.Or(cfg.Node.Name, cfg.Device.TID),
+	}
+	a.sw = ofswitch.New(sw)
+	for i, e := range a.setup.listen {
+		l, err := e.Listen(a.log)
+		if err != nil {
+			return fmt.Errorf("openflow.listen[%d]: %w", i, err)
+		}
+		a.listeners = append(a.listeners, l)
+	}
+	return nil
+}
+
+func (a *Agent) openHTTP(cfg Config) (err error) {
+	if cfg.HTTP.Listen == "" {
+		return nil
+	}
+	if a.http, err = net.Listen("tcp", cfg.HTTP.Listen); err != nil {
+		return fmt.Errorf("http.listen: %w", err)
+	}
+	return nil
+}
+
+// Close closes the state and listeners of an Agent that will not be run.
 func (a *Agent) Close() {
 	for _, l := range a.listeners {
 		l.Close()
 	}
+	if a.http != nil {
+		a.http.Close()
+	}
+	if a.store != nil {
+		if err := a.store.Close(); err != nil {
+			a.log.Warn("closing the state file", zap.Error(err))
+		}
+	}
+}
+
+// HTTPAddr returns where health and status are served, or nil if they are not.
+func (a *Agent) HTTPAddr() net.Addr {
+	if a.http == nil {
+		return nil
+	}
+	return a.http.Addr()
 }
 
 // OpenFlowAddrs returns where the agent listens, in the order of the config.
@@ -101,6 +150,10 @@ func (a *Agent) Run(ctx context.Context) error {
 	}
 	for _, e := range a.setup.controllers {
 		g.Go(func() error { return a.sw.Dial(ctx, e.HostPort, e.Dial, e.profile) })
+	}
+	if a.http != nil {
+		a.log.Info("listening for HTTP", zap.Stringer("address", a.http.Addr()))
+		g.Go(func() error { return httpapi.Serve(ctx, a.http, admin.New(a.fabric), a.log) })
 	}
 	return g.Wait()
 }

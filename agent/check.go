@@ -23,7 +23,7 @@ func Check(ctx context.Context, cfg Config) (Report, error) {
 	if err != nil {
 		return Report{}, err
 	}
-	s.fabric.Log = zap.NewNop()
+	s.fabric.Log, s.fabric.ReadOnly = zap.NewNop(), true
 	f, err := fabric.New(s.fabric)
 	if err != nil {
 		return Report{}, err

@@ -21,10 +21,14 @@ import (
 // left zero has the default given there.
 type Config struct {
 	Node     NodeConfig       `yaml:"node"`
+	StateDir string           `yaml:"state_dir"`
+	ReadOnly bool             `yaml:"read_only"`
 	Device   DeviceConfig     `yaml:"device"`
 	Channels optical.PlanSpec `yaml:"channels"`
 	Ports    []PortConfig     `yaml:"ports"`
 	OpenFlow OpenFlowConfig   `yaml:"openflow"`
+	Guards   GuardsConfig     `yaml:"guards"`
+	HTTP     HTTPConfig       `yaml:"http"`
 	Log      LogConfig        `yaml:"log"`
 }
 
@@ -98,6 +102,19 @@ func (e *Endpoint) UnmarshalText(text []byte) error {
 	return nil
 }
 
+// GuardsConfig limits the harm that a controller or a flapping fiber can do.
+type GuardsConfig struct {
+	// WildcardDelete is nil for no limit.
+	WildcardDelete *int          `yaml:"wildcard_delete"`
+	AlarmHoldOff   time.Duration `yaml:"alarm_hold_off"`
+	AlarmSoak      time.Duration `yaml:"alarm_soak"`
+}
+
+// HTTPConfig says where health and status are served.
+type HTTPConfig struct {
+	Listen string `yaml:"listen"`
+}
+
 // LogConfig is for the program that builds the agent's logger.
 type LogConfig struct {
 	Level  zapcore.Level `yaml:"level"`
@@ -120,6 +137,7 @@ func LoadConfig(path string) (Config, error) {
 	if dialect.IsPath(cfg.Device.Dialect) {
 		l.anchor("device.dialect", &cfg.Device.Dialect)
 	}
+	l.anchor("state_dir", &cfg.StateDir)
 	cfg.OpenFlow.TLS.Anchor(file, l.dir)
 	if err := l.secret("device.password", &cfg.Device.Password, &cfg.Device.PasswordFile); err != nil {
 		return Config{}, file.Locate(err)

@@ -3,6 +3,7 @@ package agent
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -19,6 +20,7 @@ import (
 // A setup is a Config that has been checked, in the terms of the agent's parts.
 type setup struct {
 	fabric              fabric.Config
+	sw                  ofswitch.Config
 	controllers, listen []endpoint
 	tls                 *ofnet.Credentials
 }
@@ -33,6 +35,7 @@ func (cfg Config) resolve() (*setup, error) {
 	s := &setup{}
 	for _, step := range []func(*setup) error{
 		cfg.resolveDevice, cfg.resolveLogin, cfg.resolveTimes, cfg.resolvePorts, cfg.resolveOpenFlow, cfg.resolveDescription,
+		cfg.resolveState, cfg.resolveGuards, cfg.resolveHTTP,
 	} {
 		if err := step(s); err != nil {
 			return nil, err
@@ -109,6 +112,35 @@ func (cfg Config) resolveTimes(s *setup) error {
 		if *t.into = cmp.Or(t.given, t.fallback); *t.into < minInterval {
 			return yamlfile.Errorf(t.key, "%v is below the minimum of %v", t.given, minInterval)
 		}
+	}
+	return nil
+}
+
+func (cfg Config) resolveState(s *setup) error {
+	if d := s.fabric.Device.Dialect(); cfg.StateDir == "" && !d.Labelled() && !cfg.ReadOnly {
+		return yamlfile.Errorf("state_dir", "missing; dialect %v has no labels, so only the state file can say which circuits are the agent's", d)
+	}
+	return nil
+}
+
+func (cfg Config) resolveGuards(s *setup) error {
+	g := cfg.Guards
+	s.fabric.ReadOnly, s.fabric.HoldOff, s.fabric.Soak = cfg.ReadOnly, g.AlarmHoldOff, g.AlarmSoak
+	s.sw.WildcardDelete = *cmp.Or(g.WildcardDelete, new(math.MaxInt))
+	switch {
+	case s.sw.WildcardDelete < 0:
+		return yamlfile.Errorf("guards.wildcard_delete", "%d is negative; leave the key out for no limit", *g.WildcardDelete)
+	case g.AlarmHoldOff < 0:
+		return yamlfile.Errorf("guards.alarm_hold_off", "%v is negative", g.AlarmHoldOff)
+	case g.AlarmSoak < 0:
+		return yamlfile.Errorf("guards.alarm_soak", "%v is negative", g.AlarmSoak)
+	}
+	return nil
+}
+
+func (cfg Config) resolveHTTP(*setup) error {
+	if _, err := ofnet.Host(cfg.HTTP.Listen, true); err != nil && cfg.HTTP.Listen != "" {
+		return yamlfile.Errorf("http.listen", "%w", err)
 	}
 	return nil
 }

@@ -24,6 +24,15 @@ node:
   # after a change, the circuits made before count as somebody else's.
   datapath_id: "0000000000000002"
 
+# The folder for the state file, which keeps cookies, priorities, time-outs and
+# PORT_MODs across a restart. Each agent needs its own. Default: none, so these are
+# lost, though the light stays on. Required if the dialect has no labels.
+state_dir: state
+
+# If true, everything is visible and each change is refused, and logged with the
+# TL1 that it would have sent.
+read_only: false
+
 device:
   # The host and port of the TL1 server. Required.
   address: 127.0.0.1:3083
@@ -107,6 +116,21 @@ openflow:
     manufacturer: roadmd
     # hardware: ONS 15454 # Default: the dialect.
     # software: "9.2" # Default: roadmd and its version.
+
+# See operations.md.
+guards:
+  # The most circuits that one delete may remove without naming them. Past it the
+  # delete is refused whole. Some controllers flush all flows when they connect; 0
+  # refuses every such flush. Default: no limit.
+  wildcard_delete: 0
+  # How long an alarm must stand before its port is reported down.
+  alarm_hold_off: 0s
+  # How long a port must be free of alarms before it is reported up again.
+  alarm_soak: 0s
+
+http:
+  # Where /healthz and /readyz are served, with no login. Default: nowhere.
+  listen: 127.0.0.1:9464
 
 # The log goes to standard error.
 log:

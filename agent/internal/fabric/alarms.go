@@ -9,7 +9,6 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/roadmd/roadmd/optical"
 	"github.com/roadmd/roadmd/tl1/dialect"
 )
 
@@ -51,6 +50,11 @@ func (f *Fabric) pollOnce(ctx context.Context) error {
 		err = fmt.Errorf("%v: row %q does not fit the dialect", cmd, unread[0])
 	}
 	f.changeAlarms(func(s *State) []dialect.Alarm { return s.alarms.EndPoll(alarms, err == nil) })
+	if !f.polled {
+		// What stood before the agent started has been held off long enough.
+		f.polled = err == nil
+		f.update(func(s *State) { s.showDarkness(time.Now().Add(f.cfg.HoldOff)) })
+	}
 	return err
 }
 
@@ -62,23 +66,43 @@ func (f *Fabric) reportAlarms(alarms []dialect.Alarm) {
 	}
 }
 
+// showDarkness makes the changes that are due, and reports whether any wait.
+func (s *State) showDarkness(now time.Time) bool {
+	for _, port := range s.dark.Advance(now) {
+		s.touched[port] = true
+	}
+	return !s.dark.Next().IsZero()
+}
+
+// dampAlarms changes ports once their hold-off or soak time has passed.
+func (f *Fabric) dampAlarms(ctx context.Context) {
+	for {
+		var due <-chan time.Time
+		f.update(func(s *State) {
+			if s.showDarkness(time.Now()) {
+				due = time.After(time.Until(s.dark.Next()))
+			}
+		})
+		select {
+		case <-ctx.Done():
+			return
+		case <-f.dampNow:
+		case <-due:
+		}
+	}
+}
+
 // changeAlarms applies an edit that returns the raises and clears it made.
 func (f *Fabric) changeAlarms(edit func(*State) []dialect.Alarm) {
 	var news []dialect.Alarm
 	f.update(func(s *State) {
 		news = edit(s)
+		now := time.Now()
 		for _, a := range news {
-			if a.Dark != (optical.Slice{}) {
-				s.touched[a.Port] = true
-			}
+			s.dark.Take(a, now)
 		}
-		if len(s.touched) > 0 {
-			s.dark = map[uint32][]optical.Slice{}
-			for _, a := range s.alarms.List() {
-				if a.Dark != (optical.Slice{}) {
-					s.dark[a.Port] = append(s.dark[a.Port], a.Dark)
-				}
-			}
+		if s.showDarkness(now) {
+			f.dampNow.send()
 		}
 	})
 	for _, a := range news {

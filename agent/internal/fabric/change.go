@@ -81,13 +81,13 @@ func (f *Fabric) change(ctx context.Context, who string, why Reason, plan Plan) 
 	if err != nil {
 		return err
 	}
-	if len(j.add) == 0 && !j.together {
-		return j.runEach(ctx, why)
+	if f.cfg.ReadOnly {
+		return j.rehearse(ctx)
 	}
-	err = j.runTogether(ctx)
+	err = j.run(ctx, why)
 	// The cause of a refusal may be a circuit that the table lacks. Whoever asked
 	// should see it before they see the error, so that they can go round it.
-	if errors.Is(err, ErrRefused) && f.reconcile(ctx) == nil {
+	if len(j.add) > 0 && errors.Is(err, ErrRefused) && f.reconcile(ctx) == nil {
 		if _, clash := f.prepare(who, plan); errors.Is(clash, ErrClash) {
 			return fmt.Errorf("%w: %w", clash, err)
 		}

@@ -14,6 +14,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/roadmd/roadmd/agent/internal/store"
 	"github.com/roadmd/roadmd/optical"
 	"github.com/roadmd/roadmd/portemu"
 	"github.com/roadmd/roadmd/tl1"
@@ -30,10 +31,15 @@ type Config struct {
 	Username, Password string
 	// ID sets this agent's marks apart from another agent's.
 	ID uint64
+	// Store may be nil. Only a Fabric that is not ReadOnly changes the device.
+	Store    *store.Store
+	ReadOnly bool
 
 	CommandTimeout time.Duration
 	AlarmPoll      time.Duration
 	ReconcileEvery time.Duration
+	// HoldOff and Soak are as in portemu.Darkness.
+	HoldOff, Soak time.Duration
 
 	Log *zap.Logger
 }
@@ -50,6 +56,8 @@ type Fabric struct {
 	// abandoned holds the directions that were asked for and never confirmed.
 	// Should one turn up with our mark, it is removed. Guarded by turn.
 	abandoned map[optical.CrossConnect]time.Time
+	missing   map[optical.CrossConnect]missing // Guarded by turn.
+	ledger    ledger
 
 	mu       sync.RWMutex
 	state    State
@@ -57,9 +65,10 @@ type Fabric struct {
 
 	health health
 	doubts doubts
+	polled bool // Only pollAlarms uses it.
 
-	maintainNow, pollNow signal
-	stopped              chan struct{}
+	maintainNow, pollNow, dampNow signal
+	stopped                       chan struct{}
 }
 
 // shutdownGrace is how long a change that has begun may delay a shutdown.
@@ -73,13 +82,20 @@ func New(cfg Config) (*Fabric, error) {
 		device:      cfg.Device,
 		turn:        make(chan struct{}, 1),
 		abandoned:   map[optical.CrossConnect]time.Time{},
+		missing:     map[optical.CrossConnect]missing{},
+		ledger:      ledger{store: cfg.Store},
+		dampNow:     newSignal(),
 		state:       newState(cfg.Node),
 		health:      newHealth(),
 		maintainNow: newSignal(),
 		pollNow:     newSignal(),
 		stopped:     make(chan struct{}),
 	}
-	var err error
+	f.state.dark.HoldOff, f.state.dark.Soak = cfg.HoldOff, cfg.Soak
+	err := f.load()
+	if err != nil {
+		return nil, err
+	}
 	f.client, err = f.newClient()
 	return f, err
 }
@@ -93,6 +109,7 @@ func (f *Fabric) Run(ctx context.Context) error {
 	var wg sync.WaitGroup
 	wg.Go(func() { f.maintain(ctx) })
 	wg.Go(func() { f.pollAlarms(ctx) })
+	wg.Go(func() { f.dampAlarms(ctx) })
 	wg.Go(func() {
 		defer logout()
 		defer close(f.stopped)

@@ -40,6 +40,19 @@ func (j *job) checkRestated(ctx context.Context) error {
 	return nil
 }
 
+// run makes the change, and keeps the ledger in step.
+func (j *job) run(ctx context.Context, why Reason) (err error) {
+	defer func() { j.endRecord(err == nil) }()
+	finishRecord, err := j.beginRecord()
+	switch {
+	case err != nil:
+		return err
+	case len(j.add) == 0 && !j.together:
+		return j.runEach(ctx, why)
+	}
+	return j.runTogether(ctx, finishRecord)
+}
+
 // runEach removes as many circuits as it can, and returns the first failure.
 func (j *job) runEach(ctx context.Context, why Reason) error {
 	var first error
@@ -61,7 +74,7 @@ func (j *job) runEach(ctx context.Context, why Reason) error {
 
 // runTogether makes the whole change or puts things back. The table changes
 // once, at the end, so that nobody hears of a step that is then undone.
-func (j *job) runTogether(ctx context.Context) error {
+func (j *job) runTogether(ctx context.Context, finishRecord func() error) error {
 	var gone, cut []*Circuit // Off the device; and of those, by our hand.
 	var made []optical.CrossConnect
 	err := func() error {
@@ -80,7 +93,7 @@ func (j *job) runTogether(ctx context.Context) error {
 			}
 			made = append(made, c.CrossConnect)
 		}
-		return nil
+		return finishRecord()
 	}()
 	if err == nil {
 		if len(j.add) > 0 {

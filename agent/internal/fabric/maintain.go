@@ -70,7 +70,11 @@ func (f *Fabric) reconcileInDoubt(ctx context.Context) (time.Duration, error) {
 	return max(time.Since(start), 1), err
 }
 
+// nextExpiry is zero if no circuit is to expire.
 func (f *Fabric) nextExpiry() (next time.Time) {
+	if f.cfg.ReadOnly {
+		return next
+	}
 	f.View(func(s *State) {
 		for _, c := range s.own {
 			if at, ok := c.expiry(); ok && (next.IsZero() || at.Before(next)) {

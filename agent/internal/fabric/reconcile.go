@@ -11,24 +11,15 @@ import (
 	"github.com/roadmd/roadmd/tl1/dialect"
 )
 
-// abandonedFor is how long a command that went unconfirmed is watched for.
-const abandonedFor = time.Hour
+// watchFor is how long a circuit that is not on the device may yet turn up.
+const watchFor = time.Hour
 
-// abandon notes that x is unwanted unless it is in the table.
-func (f *Fabric) abandon(x optical.CrossConnect) {
-	for _, d := range directions(x) {
-		f.abandoned[d] = time.Now()
-	}
-	f.doubt()
-}
-
-func (f *Fabric) isAbandoned(x optical.CrossConnect) bool {
-	for _, d := range directions(x) {
-		if _, ok := f.abandoned[d]; !ok {
-			return false
-		}
-	}
-	return true
+// A missing circuit is on record, and has not been seen on the device since the
+// agent started or the circuit vanished. A device may finish a command late, or
+// list nothing while it loads its database.
+type missing struct {
+	since time.Time
+	Circuit
 }
 
 // reconcile makes the table agree with the device. The one thing that it changes
@@ -39,6 +30,10 @@ func (f *Fabric) reconcile(ctx context.Context) error {
 	f.doubts.strikeOff(f.cfg.Username)
 	f.doubts.set(false)
 	rows, err := f.list(ctx)
+	if err == nil && f.lacksOurs(rows) {
+		// A reply that was cut short can look whole, so bad news is asked for twice.
+		rows, err = f.list(ctx)
+	}
 	if err == nil {
 		f.enter(f.removeStrays(ctx, rows))
 	} else {
@@ -53,34 +48,18 @@ func (f *Fabric) reconcile(ctx context.Context) error {
 	return err
 }
 
-// isStray reports whether row is ours by its mark, and yet nobody was told that
-// it exists.
-func (f *Fabric) isStray(row dialect.Circuit) bool {
-	_, marked := f.markedOwner(row)
-	return marked && f.state.own[row.CrossConnect] == nil && f.isAbandoned(row.CrossConnect)
-}
-
-// removeStrays returns the rows that are left. A stray that will not go is tried
-// again at the next reconciliation.
-func (f *Fabric) removeStrays(ctx context.Context, rows []dialect.Circuit) (left []dialect.Circuit) {
-	cleanup := &job{Fabric: f, who: "the agent, undoing a change that it had reported as failed"}
+// lacksOurs reports whether rows leave out a circuit that was expected.
+func (f *Fabric) lacksOurs(rows []dialect.Circuit) bool {
+	expected := len(f.state.own)
+	if !f.state.known {
+		expected = len(f.missing)
+	}
 	for _, row := range rows {
-		if f.isStray(row) {
-			if was, err := cleanup.disconnect(ctx, row.CrossConnect); err == nil && was {
-				continue
-			}
-			for _, d := range directions(row.CrossConnect) {
-				f.abandoned[d] = time.Now()
-			}
-		}
-		left = append(left, row)
-	}
-	for d, since := range f.abandoned {
-		if time.Since(since) > abandonedFor {
-			delete(f.abandoned, d)
+		if _, recorded := f.missing[row.CrossConnect]; recorded && !f.state.known || f.state.own[row.CrossConnect] != nil {
+			expected--
 		}
 	}
-	return left
+	return expected > 0
 }
 
 // enter sorts the device's rows into the table.
@@ -89,15 +68,12 @@ func (f *Fabric) enter(rows []dialect.Circuit) {
 	var adopted []Circuit
 	present := make(map[optical.CrossConnect]bool, len(rows))
 	for _, row := range rows {
-		x := row.CrossConnect
-		owner, marked := f.markedOwner(row)
-		switch {
-		case f.state.own[x] != nil && f.couldBeOurs(row):
-			present[x] = true
-		case marked && !f.isStray(row) && f.cfg.Node.Check(x) == nil:
-			present[x] = true
-			adopted = append(adopted, Circuit{CrossConnect: x, Owner: owner, Created: time.Now()})
-		default:
+		if f.state.own[row.CrossConnect] != nil && f.couldBeOurs(row) {
+			present[row.CrossConnect] = true
+		} else if c, ok := f.recognise(row); ok {
+			present[row.CrossConnect] = true
+			adopted = append(adopted, c)
+		} else {
 			foreign = append(foreign, row)
 		}
 	}
@@ -117,13 +93,39 @@ func (f *Fabric) enter(rows []dialect.Circuit) {
 		s.known = true
 	})
 	for _, c := range vanished {
-		// Should a restored database bring it back, it was wanted.
-		for _, d := range directions(c.CrossConnect) {
-			delete(f.abandoned, d)
-		}
+		f.pardon(c.CrossConnect) // Should a restored database bring it back, it was wanted.
+		f.missing[c.CrossConnect] = missing{time.Now(), *c}
 		f.log.Warn("a circuit is no longer on the device", zap.Stringer("circuit", c.CrossConnect))
 	}
 	for _, c := range adopted {
-		f.log.Info("adopted a circuit that carries this agent's mark", zap.Stringer("circuit", c.CrossConnect))
+		if _, recorded := f.missing[c.CrossConnect]; !recorded {
+			f.log.Info("adopted a circuit that carries this agent's mark", zap.Stringer("circuit", c.CrossConnect))
+		}
+		delete(f.missing, c.CrossConnect)
+		if c.Lifetime != 0 {
+			f.maintainNow.send()
+		}
 	}
+	for x, m := range f.missing {
+		// Without a label, a circuit that comes back could be anybody's.
+		if time.Since(m.since) > watchFor || !f.device.Dialect().Labelled() {
+			delete(f.missing, x)
+			f.ledger.write(dropCircuit(x))
+		}
+	}
+}
+
+// recognise returns the circuit of ours that row is, if it is one: by its mark
+// or, where the device keeps no label, by the record alone.
+func (f *Fabric) recognise(row dialect.Circuit) (Circuit, bool) {
+	x := row.CrossConnect
+	record, recorded := f.missing[x]
+	owner, marked := f.markedOwner(row)
+	switch {
+	case !f.couldBeOurs(row) || f.cfg.Node.Check(x) != nil:
+		return Circuit{}, false
+	case recorded && (!marked || record.Owner == owner):
+		return record.Circuit, true
+	}
+	return Circuit{CrossConnect: x, Owner: owner, Created: time.Now()}, marked && !f.isStray(row)
 }

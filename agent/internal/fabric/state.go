@@ -20,7 +20,7 @@ type State struct {
 	foreign []dialect.Circuit
 	holders map[side][]Holder
 	alarms  portemu.Alarms
-	dark    map[uint32][]optical.Slice
+	dark    portemu.Darkness
 	locks   map[Lock]bool
 
 	// What has changed since the watchers last heard.
@@ -116,7 +116,7 @@ func (s *State) Alarms() []dialect.Alarm { return s.alarms.List() }
 // Dark reports whether an alarm holds that spectrum of the port down. Asked
 // about the whole band, it disregards single channels.
 func (s *State) Dark(port uint32, slice optical.Slice) bool {
-	return slices.ContainsFunc(s.dark[port], func(dark optical.Slice) bool { return affects(dark, slice) })
+	return slices.ContainsFunc(s.dark.Of(port), func(dark optical.Slice) bool { return affects(dark, slice) })
 }
 
 // Locked is like Dark, for spectrum that is out of service.
@@ -132,7 +132,7 @@ func (s *State) Locked(port uint32, slice optical.Slice) bool {
 // DownChannels returns the slices of a port that are dark or locked, in no order.
 // It disregards what takes down the whole port.
 func (s *State) DownChannels(port uint32) []optical.Slice {
-	down := slices.Clone(s.dark[port])
+	down := slices.Clone(s.dark.Of(port))
 	for l := range s.locks {
 		if l.Port == port {
 			down = append(down, l.Slice)

@@ -22,6 +22,8 @@ var causes = []struct {
 	{fabric.ErrClash, openflow.ErrOverlap},
 	{fabric.ErrLocked, openflow.ErrFlowModDenied},
 	{fabric.ErrNotOurs, openflow.ErrFlowModDenied},
+	{fabric.ErrReadOnly, openflow.ErrFlowModDenied},
+	{fabric.ErrNotRecorded, openflow.ErrTableFull},
 	{fabric.ErrRefused, openflow.ErrFlowModDenied},
 	{dialect.ErrUnsupported, openflow.ErrFlowModDenied},
 }

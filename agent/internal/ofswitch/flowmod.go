@@ -123,12 +123,20 @@ func (c *conn) delete(ctx context.Context, request openflow.Frame, m *openflow.F
 	var stays error
 	err := c.apply(ctx, request, func(st *fabric.State) (change fabric.Change, _ error) {
 		stays = nil
+		unnamed := 0
 		for _, f := range c.flows(st, selectorOf(m)) {
 			if f.readOnly {
 				stays = f.errReadOnly()
-			} else {
-				change.Remove = append(change.Remove, f.circuit.CrossConnect)
+				continue
 			}
+			change.Remove = append(change.Remove, f.circuit.CrossConnect)
+			if !c.profile.matches(m.Match, f, true) {
+				unnamed++
+			}
+		}
+		if limit := c.sw.cfg.WildcardDelete; unnamed > limit {
+			return change, fmt.Errorf("%w: this wildcard would remove %d circuits, and guards.wildcard_delete is %d; delete them one by one",
+				openflow.ErrFlowModDenied, unnamed, limit)
 		}
 		return change, nil
 	})

@@ -24,7 +24,9 @@ type Config struct {
 	DatapathID  uint64
 	Description openflow.DescReply
 	Fabric      *fabric.Fabric
-	Log         *zap.Logger
+	// WildcardDelete is the most circuits that one delete may remove without naming.
+	WildcardDelete int
+	Log            *zap.Logger
 }
 
 // A Switch is one OpenFlow datapath, with any number of controllers.

@@ -1,0 +1,128 @@
+package fabric
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"sync/atomic"
+	"time"
+
+	"github.com/roadmd/roadmd/agent/internal/store"
+	"github.com/roadmd/roadmd/optical"
+)
+
+// ErrNotRecorded means that a change could not be written to the state file.
+var ErrNotRecorded = errors.New("the state file cannot be written")
+
+// The store's tables. Their keys and values are part of the file's format.
+const (
+	tableCircuits  = "circuits"
+	tableAbandoned = "abandoned"
+	tableLocks     = "locks"
+)
+
+// An entry is a value of any of the tables.
+type entry struct {
+	In     uint32 `json:"in"`
+	Out    uint32 `json:"out,omitempty"`
+	Centre int64  `json:"centre_mhz"`
+	Width  int64  `json:"width_mhz"`
+	TwoWay bool   `json:"two_way,omitempty"`
+
+	Since    time.Time     `json:"since,omitzero"`
+	Owner    Owner         `json:"owner,omitempty"`
+	Origin   string        `json:"origin,omitempty"`
+	Lifetime time.Duration `json:"lifetime_ns,omitempty"`
+	Note     []byte        `json:"note,omitempty"`
+}
+
+func entryFor(x optical.CrossConnect, since time.Time) entry {
+	return entry{In: x.In, Out: x.Out, Centre: int64(x.Slice.Centre), Width: int64(x.Slice.Width), TwoWay: x.TwoWay, Since: since}
+}
+
+func (e entry) crossConnect() optical.CrossConnect {
+	slice := optical.Slice{Centre: optical.Frequency(e.Centre), Width: optical.Frequency(e.Width)}
+	return optical.CrossConnect{In: e.In, Out: e.Out, Slice: slice, TwoWay: e.TwoWay}
+}
+
+func (e entry) put(table string) store.Edit {
+	edit := e.drop(table)
+	edit.Value, _ = json.Marshal(e) // Nothing in it can fail.
+	return edit
+}
+
+func (e entry) drop(table string) store.Edit {
+	return store.Edit{Table: table, Key: fmt.Sprintf("%d/%d/%d/%d/%t", e.In, e.Out, e.Centre, e.Width, e.TwoWay)}
+}
+
+func putCircuit(c Circuit) store.Edit {
+	e := entryFor(c.CrossConnect, c.Created)
+	if e.Since.IsZero() {
+		e.Since = time.Now()
+	}
+	e.Owner, e.Origin, e.Lifetime, e.Note = c.Owner, c.Origin, c.Lifetime, c.Note
+	return e.put(tableCircuits)
+}
+
+func dropCircuit(x optical.CrossConnect) store.Edit {
+	return entryFor(x, time.Time{}).drop(tableCircuits)
+}
+
+func lockEntry(l Lock) entry {
+	return entryFor(optical.CrossConnect{In: l.Port, Slice: l.Slice}, time.Time{})
+}
+
+// A ledger keeps what the device cannot: the owners' records, the locks, and
+// what was abandoned. It never says that a circuit exists; only the device does.
+type ledger struct {
+	store *store.Store // Nil keeps nothing.
+	// failing is set while the last write that was waited for has failed.
+	failing atomic.Bool
+}
+
+// write starts to make the edits, as one. Nobody need wait for it.
+func (l *ledger) write(edits ...store.Edit) (wait func() error) {
+	if l.store == nil || len(edits) == 0 {
+		return func() error { return nil }
+	}
+	pending := l.store.Write(edits...)
+	return func() error {
+		err := pending.Wait()
+		if l.failing.Store(err != nil); err != nil {
+			return fmt.Errorf("%w: %w", ErrNotRecorded, err)
+		}
+		return nil
+	}
+}
+
+func (l *ledger) read(table string, take func(entry)) error {
+	if l.store == nil {
+		return nil
+	}
+	values, err := l.store.Read(table)
+	if err != nil {
+		return err
+	}
+	for key, value := range values {
+		var e entry
+		if err := json.Unmarshal(value, &e); err != nil {
+			return fmt.Errorf("state file: %s %s: %w", table, key, err)
+		}
+		take(e)
+	}
+	return nil
+}
+
+// load takes in what an earlier run has left.
+func (f *Fabric) load() error {
+	return errors.Join(
+		f.ledger.read(tableCircuits, func(e entry) {
+			f.missing[e.crossConnect()] = missing{time.Now(), Circuit{
+				CrossConnect: e.crossConnect(), Owner: e.Owner, Origin: e.Origin, Created: e.Since, Lifetime: e.Lifetime, Note: e.Note,
+			}}
+		}),
+		// The watch starts anew, since nobody kept it while the agent was down.
+		f.ledger.read(tableAbandoned, func(e entry) { f.abandoned[e.crossConnect()] = time.Now() }),
+		f.ledger.read(tableLocks, func(e entry) { f.state.locks[Lock{e.In, e.crossConnect().Slice}] = true }),
+	)
+}
