@@ -54,6 +54,11 @@ func (c *cisco) reportLogin(user, peer string) string {
 		c.header(time.Now()), c.roadm.Name(), c.banner(), user, peer)
 }
 
+// reportLogout is what the node sends at an idle time-out. Its verb has no REPT.
+func (c *cisco) reportLogout(user string) string {
+	return fmt.Sprintf("%sA  0 CANC\r\n   \"%s\"\r\n;", c.header(time.Now()), user)
+}
+
 // The ATAG has two parts: the message's number, and that of the raise.
 func (c *cisco) report(at time.Time, code string, number, raised int, verb, row string) string {
 	return fmt.Sprintf("%s%-2s %d.%d %s\r\n   \"%s\"\r\n;", c.header(at), code, number, raised, verb, row)

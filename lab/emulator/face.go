@@ -61,6 +61,8 @@ type face interface {
 	// The reports are spelled while the ROADM is locked.
 	reportAlarm(e alarmEvent) string
 	reportChange(e changeEvent) string
+	// reportLogout is empty if the device ends a login without a word.
+	reportLogout(user string) string
 }
 
 // Why a command is refused before it reaches the core.

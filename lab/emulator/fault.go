@@ -32,6 +32,11 @@ type Fault struct {
 	CloseAfter bool
 	// DropReply sends no reply and keeps the connection.
 	DropReply bool
+	// NOP scatters telnet NOPs through the reply. A raw session gets none, since
+	// they would be data there.
+	NOP bool
+	// Split sends the reply in small pieces, with a short pause before each.
+	Split bool
 }
 
 // Intercept has hook consulted as each well-formed command arrives, even before

@@ -72,6 +72,8 @@ func (f *infinera) reportLogin(user string) string {
 	return f.report(time.Now(), "A", 0, "REPT EVT SESSION", user+":LOGIN")
 }
 
+func (f *infinera) reportLogout(string) string { return "" }
+
 func (f *infinera) reportAlarm(e alarmEvent) string {
 	severity := e.Severity
 	if e.cleared {

@@ -1,10 +1,13 @@
 package emulator
 
 import (
+	"bytes"
 	"context"
 	"io"
+	"slices"
 	"strings"
 	"sync"
+	"time"
 )
 
 // maxBacklog is how many unsent bytes a session may have before the device hangs
@@ -14,6 +17,35 @@ const maxBacklog = 16 << 20
 type output struct {
 	text    string
 	message bool // TL1, as against echo, prompts and telnet options.
+	// nop and split are as in Fault.
+	nop, split bool
+}
+
+const (
+	nopEvery = 11 // Bytes.
+	// A split output has at most this many pieces, so that a long one is not slow.
+	maxPieces  = 16
+	piecePause = 200 * time.Microsecond
+)
+
+func (out output) writeTo(ctx context.Context, w io.Writer) error {
+	data := []byte(out.text)
+	if out.nop {
+		data = bytes.Join(slices.Collect(slices.Chunk(data, nopEvery)), []byte{telnetIAC, telnetNOP})
+	}
+	if !out.split {
+		_, err := w.Write(data)
+		return err
+	}
+	for piece := range slices.Chunk(data, len(data)/maxPieces+1) {
+		if !pause(ctx, piecePause) {
+			return ctx.Err()
+		}
+		if _, err := w.Write(piece); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // An outbox stands between the device and one connection, so that the device
@@ -90,7 +122,7 @@ func (o *outbox) drain(ctx context.Context, w io.Writer, trace func(received boo
 			if out.message && trace != nil {
 				trace(false, strings.TrimLeft(out.text, "\r\n"))
 			}
-			if _, err := io.WriteString(w, out.text); err != nil {
+			if err := out.writeTo(ctx, w); err != nil {
 				return
 			}
 			o.mu.Lock()

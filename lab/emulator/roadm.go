@@ -11,6 +11,7 @@ package emulator
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"strings"
 	"sync"
@@ -40,6 +41,11 @@ type ROADM struct {
 	account  account
 	counts   map[string]int
 	hook     func(Command) Fault
+	watcher  func(c Circuit, added, byTL1 bool)
+	// working outlasts sessions: it holds one until its last command is done.
+	working map[*session]context.CancelFunc
+	upAt    time.Time // When the last reboot ends.
+	storms  int
 }
 
 // New returns a ROADM with no cross-connects, alarms or fibers.
@@ -57,6 +63,7 @@ func New(cfg Config) (*ROADM, error) {
 		joined:   make(map[uint32]bool),
 		farEnds:  make(map[uint32]lineEnd),
 		sessions: make(map[*session]bool),
+		working:  make(map[*session]context.CancelFunc),
 		counts:   make(map[string]int),
 	}
 	if r.ports, err = cfg.check(); err == nil {
@@ -172,4 +179,16 @@ func (r *ROADM) changed(e changeEvent) {
 	r.changes++
 	e.at, e.report, e.change = time.Now(), r.reports, r.changes
 	r.broadcast(changeReports, r.face.reportChange(e))
+	if r.watcher != nil {
+		r.watcher(e.circuit, !e.removed, e.by != author{})
+	}
+}
+
+// Watch has watcher told of every change of the table, in order, and whether a
+// TL1 command made it. It replaces any earlier watcher, and nil removes it. The
+// watcher runs while the ROADM is locked, so it must not call the ROADM's methods.
+func (r *ROADM) Watch(watcher func(c Circuit, added, byTL1 bool)) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.watcher = watcher
 }

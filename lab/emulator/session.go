@@ -72,12 +72,16 @@ func denied(code, aid, comment string) reply {
 }
 
 func (r *ROADM) attend(ctx context.Context, conn net.Conn) {
+	ctx, abandon := context.WithCancel(ctx)
+	defer abandon()
 	connected, hangUp := context.WithCancel(ctx)
 	defer hangUp()
 	s := &session{roadm: r, peer: peerOf(conn), out: newOutbox(hangUp)}
-	r.mu.Lock()
-	r.sessions[s] = true
-	r.mu.Unlock()
+	if !r.admit(s, abandon) {
+		conn.Close()
+		return
+	}
+	defer r.dismiss(s)
 
 	var wg sync.WaitGroup
 	wg.Go(func() { s.out.drain(connected, conn, r.cfg.Trace) })
@@ -91,7 +95,7 @@ func (r *ROADM) attend(ctx context.Context, conn net.Conn) {
 
 	term := newTerminal(conn, r.cfg.Telnet, r.face.prompt(), func(text string) { s.out.put(output{text: text}) })
 	term.greet(r.face.banner())
-	for !s.out.closed() {
+	for !s.out.closed() && ctx.Err() == nil {
 		text, err := term.next()
 		if err != nil {
 			break
@@ -145,7 +149,7 @@ func (s *session) handle(ctx context.Context, c command, fault Fault) {
 	case fault.CloseAfter:
 		s.out.close()
 	case !fault.DropReply:
-		s.answer(c.CTAG, rep)
+		s.answer(c.CTAG, rep, fault)
 	}
 }
 
@@ -157,11 +161,11 @@ func (s *session) execute(ctx context.Context, c command) reply {
 	return r.face.execute(req)
 }
 
-func (s *session) answer(ctag string, rep reply) {
+func (s *session) answer(ctag string, rep reply, fault Fault) {
 	r := s.roadm
 	var all []output
 	for _, block := range r.face.frame(ctag, rep) {
-		all = append(all, output{text: block, message: true})
+		all = append(all, output{text: block, message: true, nop: fault.NOP && r.cfg.Telnet, split: fault.Split})
 	}
 	if rep.followUp != "" {
 		all = append(all, output{text: rep.followUp, message: true})

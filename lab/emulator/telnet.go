@@ -3,6 +3,7 @@ package emulator
 // Telnet commands (RFC 854) and options (RFC 857, RFC 858).
 const (
 	telnetSE   = 240
+	telnetNOP  = 241
 	telnetSB   = 250
 	telnetWill = 251
 	telnetWont = 252
