@@ -95,8 +95,11 @@ func (f *Fabric) dampAlarms(ctx context.Context) {
 // changeAlarms applies an edit that returns the raises and clears it made.
 func (f *Fabric) changeAlarms(edit func(*State) []dialect.Alarm) {
 	var news []dialect.Alarm
+	var filled bool
 	f.update(func(s *State) {
+		wasFull := s.alarms.Full()
 		news = edit(s)
+		filled = s.alarms.Full() && !wasFull
 		now := time.Now()
 		for _, a := range news {
 			s.dark.Take(a, now)
@@ -105,6 +108,9 @@ func (f *Fabric) changeAlarms(edit func(*State) []dialect.Alarm) {
 			f.dampNow.send()
 		}
 	})
+	if filled {
+		f.log.Warn("too many alarms stand; more of their kind are ignored until some clear")
+	}
 	for _, a := range news {
 		what := "alarm raised"
 		if a.Cleared {
