@@ -4,58 +4,68 @@
 package store
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"sync"
-	"time"
 
 	bolt "go.etcd.io/bbolt"
-	"go.uber.org/zap"
 )
+
+var errClosed = errors.New("the state file is closed")
 
 // A Store is an open state file. It is safe for concurrent use.
 type Store struct {
-	db *bolt.DB
+	path  string
+	owner uint64
+	dir   *os.File // Locked until it is closed.
 
 	mu      sync.Mutex
+	db      *bolt.DB // Nil until the disk has had room to make the file.
 	next    *Pending // What waits for the commit under way.
 	writing bool
+	closed  bool
 	writer  sync.WaitGroup
-}
-
-// Open opens the state file in dir for the agent with that id, and makes both if
-// they are missing.
-func Open(dir string, id uint64, log *zap.Logger) (*Store, error) {
-	if err := os.MkdirAll(dir, 0o700); err != nil {
-		return nil, err
-	}
-	db, err := bolt.Open(filepath.Join(dir, "roadmd.db"), 0o600, &bolt.Options{Timeout: time.Second})
-	if err != nil {
-		return nil, fmt.Errorf("opening the state of agent %x: %w", id, err)
-	}
-	log.Debug("opened the state file", zap.String("path", db.Path()))
-	return &Store{db: db}, nil
 }
 
 // Close finishes the writes that have begun, and closes the file.
 func (s *Store) Close() error {
+	s.mu.Lock()
+	again := s.closed
+	s.closed = true
+	s.mu.Unlock()
+	if again {
+		return nil
+	}
 	s.writer.Wait()
-	return s.db.Close()
+	var err error
+	if s.db != nil {
+		err = s.db.Close()
+	}
+	return errors.Join(err, s.dir.Close())
 }
 
 // Read returns a table as last committed.
 func (s *Store) Read(table string) (map[string][]byte, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.closed {
+		return nil, errClosed
+	}
 	values := map[string][]byte{}
+	if s.db == nil {
+		return values, nil
+	}
 	return values, s.db.View(func(tx *bolt.Tx) error {
 		b := tx.Bucket([]byte(table))
 		if b == nil {
 			return nil
 		}
 		return b.ForEach(func(k, v []byte) error {
-			values[string(k)] = append([]byte(nil), v...)
-			return nil
+			value, err := record{table, string(k), v}.unseal()
+			values[string(k)] = bytes.Clone(value)
+			return err
 		})
 	})
 }
@@ -80,10 +90,15 @@ func (p *Pending) Wait() error {
 }
 
 // Write makes all the edits or none, after every earlier write, and returns at
-// once. Writes that wait for the same commit share the next.
+// once. Writes that wait for the same commit share the next, and its outcome.
 func (s *Store) Write(edits ...Edit) *Pending {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if s.closed {
+		p := &Pending{done: make(chan struct{}), err: errClosed}
+		close(p.done)
+		return p
+	}
 	if s.next == nil {
 		s.next = &Pending{done: make(chan struct{})}
 	}
@@ -104,23 +119,20 @@ func (s *Store) drain() {
 		if p == nil {
 			return
 		}
-		p.err = s.db.Update(func(tx *bolt.Tx) (err error) {
-			for _, e := range p.edits {
-				err = errors.Join(err, e.apply(tx))
-			}
-			return err
-		})
+		p.err = s.commit(p.edits)
 		close(p.done)
 	}
 }
 
-func (e Edit) apply(tx *bolt.Tx) error {
-	b, err := tx.CreateBucketIfNotExists([]byte(e.Table))
-	if err != nil {
-		return err
+func (s *Store) commit(edits []Edit) error {
+	if s.db == nil {
+		if err := s.create(); err != nil {
+			return err
+		}
 	}
-	if e.Value == nil {
-		return b.Delete([]byte(e.Key))
+	err := s.db.Update(func(tx *bolt.Tx) error { return apply(tx, edits) })
+	if errors.Is(err, errFull) {
+		return fmt.Errorf("%s has reached its limit of %d MiB: %w", s.path, maxSize>>20, err)
 	}
-	return b.Put([]byte(e.Key), e.Value)
+	return err
 }
