@@ -26,6 +26,10 @@ type Fault struct {
 	// Partial answers PRTL, with only the first half of any rows. The command
 	// takes effect unless Deny is set too.
 	Partial bool
+	// Short leaves out the second half of any rows, and does not say so.
+	Short bool
+	// Garble puts nonsense in place of the last row, if there is one.
+	Garble bool
 	// DelayReply holds back the reply, which is stale by the time it is sent.
 	DelayReply time.Duration
 	// CloseAfter closes the connection in place of the reply.
@@ -37,6 +41,20 @@ type Fault struct {
 	NOP bool
 	// Split sends the reply in small pieces, with a short pause before each.
 	Split bool
+}
+
+// spoil applies the faults that change what a reply says.
+func (f Fault) spoil(rep reply) reply {
+	if f.Partial {
+		rep.status = "PRTL"
+	}
+	if f.Partial || f.Short {
+		rep.rows = rep.rows[:len(rep.rows)/2]
+	}
+	if f.Garble && len(rep.rows) > 0 {
+		rep.rows[len(rep.rows)-1] = "#?!"
+	}
+	return rep
 }
 
 // Intercept has hook consulted as each well-formed command arrives, even before

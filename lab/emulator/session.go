@@ -139,9 +139,7 @@ func (s *session) handle(ctx context.Context, c command, fault Fault) {
 	if fault.Deny == "" {
 		rep = s.execute(ctx, c)
 	}
-	if fault.Partial {
-		rep.status, rep.rows = "PRTL", rep.rows[:len(rep.rows)/2]
-	}
+	rep = fault.spoil(rep)
 	if !pause(ctx, fault.DelayReply) {
 		return
 	}

@@ -34,6 +34,18 @@ func TestNOPsAreOnlyForTelnet(t *testing.T) {
 	}
 }
 
+func TestSpoiltLists(t *testing.T) {
+	onBench(t, func(t *testing.T, b *bench) {
+		must(t, b.Connect(oneWay(coloured, east, red), ""))
+		must(t, b.Connect(oneWay(west, east, blue), ""))
+		p, first := b.loggedIn(), `M 1 COMPLD "`+addEast+`:1WAY::IS-NR,"`
+		b.always("RTRV-OCHNC", Fault{Short: true})
+		p.expect("RTRV-OCHNC::ALL:1;", first+" ;")
+		b.always("RTRV-OCHNC", Fault{Garble: true})
+		p.expect("RTRV-OCHNC::ALL:1;", first+` "#?!" ;`)
+	})
+}
+
 func TestRebootKeepsOnlyCrossConnects(t *testing.T) {
 	onBench(t, func(t *testing.T, b *bench) {
 		must(t, b.Connect(oneWay(west, east, blue), "kept"))
