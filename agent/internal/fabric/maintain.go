@@ -76,7 +76,7 @@ func (f *Fabric) nextExpiry() (next time.Time) {
 		return next
 	}
 	f.View(func(s *State) {
-		for _, c := range s.own {
+		for c := range s.timed {
 			if at, ok := c.expiry(); ok && (next.IsZero() || at.Before(next)) {
 				next = at
 			}

@@ -17,6 +17,7 @@ type State struct {
 	node    *portemu.Node
 	known   bool
 	own     map[optical.CrossConnect]*Circuit
+	timed   map[*Circuit]bool // Those of own that have a lifetime.
 	foreign []dialect.Circuit
 	holders map[side][]Holder
 	alarms  portemu.Alarms
@@ -84,6 +85,7 @@ func newState(node *portemu.Node) State {
 	return State{
 		node:    node,
 		own:     map[optical.CrossConnect]*Circuit{},
+		timed:   map[*Circuit]bool{},
 		holders: map[side][]Holder{},
 		locks:   map[Lock]bool{},
 		touched: map[uint32]bool{},
@@ -185,6 +187,9 @@ func (s *State) add(c Circuit) {
 		s.release(old)
 	}
 	s.own[c.CrossConnect] = &c
+	if c.Lifetime != 0 {
+		s.timed[&c] = true
+	}
 	for _, h := range holdsOf(c.CrossConnect) {
 		s.hold(h, Holder{Circuit: &c})
 	}
@@ -203,6 +208,7 @@ func (s *State) hold(h dialect.Hold, by Holder) {
 }
 
 func (s *State) release(c *Circuit) {
+	delete(s.timed, c)
 	for _, h := range holdsOf(c.CrossConnect) {
 		at := side{h.Port, h.Out}
 		s.holders[at] = slices.DeleteFunc(s.holders[at], func(by Holder) bool { return by.Circuit == c })
