@@ -43,10 +43,10 @@ func (r *Refusal) Error() string { return fmt.Sprintf("%s (%s)", r.Message, r.Re
 func Serve(ctx context.Context, l net.Listener, h http.Handler, log *zap.Logger) error {
 	server := &http.Server{
 		Handler: h, ErrorLog: zap.NewStdLog(log),
-		ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute, MaxHeaderBytes: 64 << 10,
+		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, IdleTimeout: time.Minute, MaxHeaderBytes: 64 << 10,
 	}
 	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(l) }()
+	go func() { failed <- server.Serve(limitListener{l, make(chan struct{}, maxConns), log}) }()
 	defer func() { _ = server.Close() }() // Its only error is the listener's.
 	select {
 	case err := <-failed:
