@@ -58,8 +58,8 @@ func (s *Switch) newConn(nc net.Conn, peer, origin string, p Profile) *conn {
 	c := &conn{
 		sw: s, nc: nc, peer: peer, origin: origin,
 		log:    s.cfg.Log.With(zap.String("controller", peer)),
-		out:    newOutbox(nc),
-		queue:  newQueue(),
+		out:    newOutbox(nc, s.backlog),
+		queue:  newQueue(&s.queued),
 		config: openflow.SetConfig{MissSendLen: 128},
 		role:   openflow.RoleEqual,
 		async:  defaultAsync,

@@ -30,12 +30,19 @@ type record struct {
 	Flags       openflow.FlowFlags
 }
 
+// maxRule bounds the bytes of a rule, which can repeat an action without end. It
+// is kept with each circuit, and must fit in a reply.
+const maxRule = 1024
+
 func note(rec record, r rule) ([]byte, error) {
 	head, err := binary.Append(nil, binary.BigEndian, rec)
 	if err != nil {
 		return nil, err
 	}
 	tail, err := openflow.MarshalRule(r.match, r.instructions)
+	if len(tail) > maxRule {
+		return nil, fmt.Errorf("%w: the match and instructions take %d bytes, and the limit is %d", openflow.ErrTableFull, len(tail), maxRule)
+	}
 	return append(head, tail...), err
 }
 
@@ -84,7 +91,9 @@ func (s selector) admits(f flow) bool {
 
 // flows returns the flows that s picks.
 func (c *conn) flows(st *fabric.State, s selector) (flows []flow) {
-	for _, circuit := range c.candidates(st, s.match) {
+	candidates := c.candidates(st, s.match)
+	flows = make([]flow, 0, len(candidates))
+	for _, circuit := range candidates {
 		for _, f := range c.profile.flows(circuit) {
 			if s.admits(f) && c.profile.matches(s.match, f, s.strict) {
 				flows = append(flows, f)
@@ -119,10 +128,11 @@ func (c *conn) flowStats(st *fabric.State, m *openflow.FlowStatsRequest) ([]open
 	if !st.Known() {
 		return nil, fmt.Errorf("%w: the device's circuits have not been read yet", openflow.ErrRequestDenied)
 	}
-	var stats []openflow.FlowStats
-	for _, f := range c.flows(st, selector{
+	flows := c.flows(st, selector{
 		match: m.Match, cookie: m.Cookie, cookieMask: m.CookieMask, outPort: m.OutPort, outGroup: m.OutGroup,
-	}) {
+	})
+	stats := make([]openflow.FlowStats, 0, len(flows))
+	for _, f := range flows {
 		if f, shown := c.profile.present(f); shown {
 			stats = append(stats, openflow.FlowStats{
 				Cookie: f.Cookie, Priority: f.Priority, Duration: f.age(), HardTimeout: f.HardTimeout,

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net"
 	"os"
+	"slices"
 	"sync"
 	"time"
 )
@@ -23,7 +24,8 @@ const (
 
 // An outbox writes to one controller, so that nobody else waits for it.
 type outbox struct {
-	nc net.Conn
+	nc  net.Conn
+	all *backlog
 
 	mu       sync.Mutex
 	changed  sync.Cond
@@ -32,26 +34,40 @@ type outbox struct {
 	err      error
 }
 
-func newOutbox(nc net.Conn) *outbox {
-	o := &outbox{nc: nc}
+func newOutbox(nc net.Conn, all *backlog) *outbox {
+	o := &outbox{nc: nc, all: all}
 	o.changed.L = &o.mu
+	all.join(o)
 	return o
 }
 
 // put queues frames back to back.
 func (o *outbox) put(frames [][]byte) {
+	defer o.all.trim()
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if len(o.unsent) > outboxLimit {
 		o.failLocked(fmt.Errorf("%w: it left more than %d bytes unread", errDropped, outboxLimit))
 	}
-	if o.err != nil {
+	if o.err != nil || o.finished {
 		return
 	}
+	size := 0
+	for _, f := range frames {
+		size += len(f)
+	}
+	o.unsent = slices.Grow(o.unsent, size)
 	for _, f := range frames {
 		o.unsent = append(o.unsent, f...)
 	}
+	o.all.bytes.Add(int64(size))
 	o.changed.Broadcast()
+}
+
+func (o *outbox) len() int {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return len(o.unsent)
 }
 
 func (o *outbox) waitForRoom() {
@@ -81,6 +97,7 @@ func (o *outbox) failLocked(err error) {
 	if o.err != nil {
 		return
 	}
+	o.all.bytes.Add(-int64(len(o.unsent)))
 	o.err, o.unsent = err, nil
 	o.changed.Broadcast()
 	// Closing can block on a TLS connection, and the caller may hold every lock.
@@ -97,6 +114,7 @@ func (o *outbox) failure() error {
 }
 
 func (o *outbox) run() {
+	defer o.all.leave(o)
 	for chunk := o.take(); len(chunk) > 0; chunk = o.take() {
 		if _, err := o.nc.Write(chunk); errors.Is(err, os.ErrDeadlineExceeded) {
 			o.fail(fmt.Errorf("%w: it has read nothing for %v", errDropped, writeTimeout))
@@ -115,6 +133,7 @@ func (o *outbox) take() []byte {
 	}
 	n := min(len(o.unsent), writeChunk)
 	chunk := o.unsent[:n:n]
+	o.all.bytes.Add(-int64(n))
 	if o.unsent = o.unsent[n:]; len(o.unsent) == 0 {
 		o.unsent = nil
 	}

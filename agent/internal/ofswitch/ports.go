@@ -141,11 +141,13 @@ func (t *portTable) refresh(st *fabric.State, physical uint32) (changed []portCh
 
 func (t *portTable) spectrumOf(st *fabric.State, physical uint32) spectrum {
 	s := spectrum{down: st.DownChannels(physical)}
+	// A channel's port does not show the profile's own circuits.
+	showsOwn := slices.ContainsFunc(t.parts[physical], func(i int) bool { return t.ports[i].slice == optical.WholeBand() })
 	for h := range st.Users(physical, optical.WholeBand()) {
-		if h.Circuit != nil && h.Circuit.Owner == t.owner {
-			s.own = append(s.own, h.Slice)
-		} else {
+		if h.Circuit == nil || h.Circuit.Owner != t.owner {
 			s.taken = append(s.taken, h.Slice)
+		} else if showsOwn {
+			s.own = append(s.own, h.Slice)
 		}
 	}
 	for _, list := range []*[]optical.Slice{&s.own, &s.taken, &s.down} {

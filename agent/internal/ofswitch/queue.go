@@ -3,6 +3,7 @@ package ofswitch
 import (
 	"context"
 	"sync"
+	"sync/atomic"
 )
 
 // A connection may have this many changes and barriers waiting, of this many
@@ -12,12 +13,24 @@ const (
 	maxQueuedBytes = 4 << 20
 )
 
+// Once all connections together have maxQueuedByAll bytes waiting, each may have
+// only queuedShare, so that none is shut out by the others. A task counts as
+// taskOverhead more than its request, which is about what keeping it costs.
+const (
+	maxQueuedByAll = 16 << 20
+	queuedShare    = 64 << 10
+	taskOverhead   = 256
+)
+
 // A queue runs one connection's changes and barriers in the order received.
 type queue struct {
+	all *atomic.Int64 // What waits in all of the switch's queues.
+
 	mu      sync.Mutex
 	changed sync.Cond
 	tasks   []task
 	bytes   int
+	held    bool // push is waiting.
 	closed  bool
 }
 
@@ -26,8 +39,8 @@ type task struct {
 	do   func(context.Context)
 }
 
-func newQueue() *queue {
-	q := &queue{}
+func newQueue(all *atomic.Int64) *queue {
+	q := &queue{all: all}
 	q.changed.L = &q.mu
 	return q
 }
@@ -37,20 +50,27 @@ func (q *queue) push(size int, do func(context.Context)) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	for q.full() {
+		q.held = true
 		q.changed.Wait()
 	}
+	q.held = false
 	q.tasks = append(q.tasks, task{size, do})
 	q.bytes += size
+	q.all.Add(int64(size + taskOverhead))
 	q.changed.Broadcast()
 }
 
-func (q *queue) full() bool { return len(q.tasks) >= maxQueued || q.bytes >= maxQueuedBytes }
+// full is never true of an empty queue, so its own pop ends every wait.
+func (q *queue) full() bool {
+	overShare := q.bytes+len(q.tasks)*taskOverhead >= queuedShare
+	return len(q.tasks) >= maxQueued || q.bytes >= maxQueuedBytes || overShare && q.all.Load() >= maxQueuedByAll
+}
 
-// holdsReader reports whether push would wait.
+// holdsReader reports whether push is waiting.
 func (q *queue) holdsReader() bool {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	return q.full()
+	return q.held
 }
 
 // close lets run return once every task is done.
@@ -83,6 +103,7 @@ func (q *queue) pop() (task, bool) {
 	t := q.tasks[0]
 	q.tasks[0], q.tasks = task{}, q.tasks[1:]
 	q.bytes -= t.size
+	q.all.Add(-int64(t.size + taskOverhead))
 	q.changed.Broadcast()
 	return t, true
 }

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"net"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -35,6 +36,8 @@ type Switch struct {
 	fabric  *fabric.Fabric
 	node    *portemu.Node
 	started time.Time
+	backlog *backlog
+	queued  atomic.Int64 // See queue.all.
 
 	// mu is taken inside the fabric's lock, never around it. Whatever tells a
 	// controller of state is queued under those locks, so that a reply can never
@@ -48,7 +51,7 @@ type Switch struct {
 // New returns a switch that watches the fabric, which must not be running yet.
 func New(cfg Config) *Switch {
 	s := &Switch{
-		cfg: cfg, fabric: cfg.Fabric, started: time.Now(),
+		cfg: cfg, fabric: cfg.Fabric, started: time.Now(), backlog: newBacklog(),
 		conns: map[*conn]bool{}, tables: map[Profile]*portTable{},
 	}
 	s.fabric.View(func(st *fabric.State) { s.node = st.Node() })
