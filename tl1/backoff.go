@@ -9,11 +9,20 @@ import (
 // device that hangs up after each login would be redialled at full speed.
 const stableAfter = 10 * time.Second
 
+// briskBelow is the command time-out under which a device is taken to be quick at
+// everything, so that the waits after a lost connection shrink in proportion.
+const briskBelow = 5 * time.Second
+
+// likelyReboot is how many logins a device that once took the password may leave
+// unanswered before it is taken to be refusing them. Most lock at the fifth.
+const likelyReboot = 3
+
 // A backoff decides how long to wait before the next connection. Devices lock an
 // account after a few failed logins, so whatever may have counted as one is
 // retried far more slowly than a failure to connect.
 type backoff struct {
-	worked bool // some login has succeeded
+	timeout time.Duration // of a command
+	worked  bool          // some login has succeeded
 	// Failures in a row. Only a login resets the counts of failed logins.
 	lost, refused, unanswered int
 }
@@ -30,7 +39,7 @@ func (b *backoff) after(a attempt) time.Duration {
 	switch {
 	case a.loggedIn:
 		b.worked, b.refused, b.unanswered = true, 0, 0
-		if a.lasted >= stableAfter {
+		if a.lasted >= b.scaled(stableAfter) {
 			b.lost = 0
 		}
 	case errors.Is(a.err, ErrLoginRefused):
@@ -44,11 +53,20 @@ func (b *backoff) after(a attempt) time.Duration {
 	case a.loginSent:
 		// Once is bad luck. But some devices refuse by hanging up, or by silence.
 		if b.unanswered++; b.unanswered > 1 {
-			return doubled(30*time.Second, b.unanswered-1, 15*time.Minute)
+			wait := doubled(30*time.Second, b.unanswered-1, 15*time.Minute)
+			if b.worked && b.unanswered <= likelyReboot {
+				return b.scaled(wait)
+			}
+			return wait
 		}
 	}
 	b.lost++
-	return doubled(250*time.Millisecond, b.lost, 30*time.Second)
+	return doubled(b.scaled(250*time.Millisecond), b.lost, b.scaled(30*time.Second))
+}
+
+// scaled is not for the waits that guard the account: its lock keeps its own time.
+func (b *backoff) scaled(d time.Duration) time.Duration {
+	return time.Duration(float64(d) * min(1, b.timeout.Seconds()/briskBelow.Seconds()))
 }
 
 // doubled returns the nth of first, twice first and so on, up to limit.

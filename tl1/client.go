@@ -86,15 +86,17 @@ func NewClient(cfg Config) *Client {
 // Run connects and logs in, and does so again whenever the connection is lost.
 // When ctx is cancelled it logs out and returns nil. Call it once.
 //
-// The wait between attempts doubles from 250 ms to 30 s. So as not to lock the
-// account, after a refused login it doubles from 5 min to an hour (from 30 s, if a
-// login has worked before), and after two unanswered ones from 30 s to 15 min.
+// The wait between attempts doubles from 250 ms to 30 s; both shrink in proportion
+// to a Timeout below 5 s. So as not to lock the account, whatever the Timeout,
+// after a refused login it doubles from 5 min to an hour (from 30 s, if a
+// login has worked before), and after two unanswered ones from 30 s to 15 min. (If
+// a login has worked before, the first two of those shrink too, as for a reboot.)
 func (c *Client) Run(ctx context.Context) error {
 	if c.cfg.Dial == nil {
 		return errors.New("tl1: the client's config has no Dial")
 	}
 	defer c.setDown(errStopped)
-	var wait backoff
+	wait := backoff{timeout: c.cfg.Timeout}
 	for ctx.Err() == nil {
 		a := c.connect(ctx)
 		if ctx.Err() != nil {
