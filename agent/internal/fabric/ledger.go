@@ -78,6 +78,7 @@ type ledger struct {
 	store *store.Store // Nil keeps nothing.
 	// failing is set while the last write that was waited for has failed.
 	failing atomic.Bool
+	last    atomic.Pointer[store.Pending]
 }
 
 // write starts to make the edits, as one. Nobody need wait for it.
@@ -86,6 +87,7 @@ func (l *ledger) write(edits ...store.Edit) (wait func() error) {
 		return func() error { return nil }
 	}
 	pending := l.store.Write(edits...)
+	l.last.Store(pending)
 	return func() error {
 		err := pending.Wait()
 		if l.failing.Store(err != nil); err != nil {
@@ -93,6 +95,12 @@ func (l *ledger) write(edits ...store.Edit) (wait func() error) {
 		}
 		return nil
 	}
+}
+
+// caughtUp waits for the writes so far, and reports whether the last succeeded.
+func (l *ledger) caughtUp() bool {
+	pending := l.last.Load()
+	return pending == nil || pending.Wait() == nil
 }
 
 func (l *ledger) read(table string, take func(entry)) error {

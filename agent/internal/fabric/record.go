@@ -16,13 +16,25 @@ import (
 // addition is written while the command runs, and adds no wait.
 func (j *job) beginRecord() (finish func() error, err error) {
 	first, last := j.edits()
+	overlap := j.mayOutrunRecord()
 	wait := j.ledger.write(first...)
-	// But nothing is cut for a change that cannot be kept, a full disk is not found
-	// anew by each command, and without a label only the record tells ours.
-	if len(j.add) == 1 && len(j.remove) == 0 && !j.ledger.failing.Load() && j.device.Dialect().Labelled() {
+	if overlap {
 		return wait, nil
 	}
 	return func() error { return j.ledger.write(last...)() }, wait()
+}
+
+// mayOutrunRecord reports whether the job's command need not wait for the disk.
+func (j *job) mayOutrunRecord() bool {
+	// Nothing is cut for a change that cannot be kept, a full disk is not found
+	// anew by each command, and without a label only the record tells ours.
+	if len(j.add) != 1 || len(j.remove) > 0 || j.ledger.failing.Load() || !j.device.Dialect().Labelled() {
+		return false
+	}
+	// After a crash, the record of an earlier circuit in the same place would give
+	// this one its cookie and its time-out.
+	_, recorded := j.missing[j.add[0].CrossConnect]
+	return !recorded && j.ledger.caughtUp()
 }
 
 // edits returns what to write before the job's commands, and what after.
