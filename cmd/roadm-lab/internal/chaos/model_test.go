@@ -1,0 +1,80 @@
+package chaos
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/roadmd/roadmd/lab/emulator"
+	"github.com/roadmd/roadmd/optical"
+)
+
+// TestModel plays agents, good and bad, to the model. Each step is a request, an
+// answer, a change on the device, or a checkpoint with what the agent lists.
+func TestModel(t *testing.T) {
+	const up = "add made confirmed "
+	for script, want := range map[string]string{
+		up + "listed delete cut confirmed unlisted": "",
+		up + "pulled unlisted":                      "",
+		up + "delete refused cut unlisted":          "",
+		"add refused made cut unlisted":             "",
+		"add made lost listed":                      "",
+		"add refused made forget listed":            "",
+		up + "cut":                                  "interrupted unasked",
+		up + "hold":                                 "interrupted unasked",
+		"add made lost listed cut":                  "interrupted unasked",
+		up + "delete confirmed":                     "confirmed while it was lit",
+		up + "delete cut refused-calmly":            "lost to a request that was refused",
+		up + "unlisted":                             "not listed",
+		up + "misnamed":                             "cookie",
+		up + "pulled listed":                        "no such circuit",
+		"add confirmed":                             "not on the device",
+		"add made refused listed":                   "reported as failed",
+		"theirs theirs-cut":                         "foreign circuit was removed",
+	} {
+		if got := play(script); (got == nil) != (want == "") || !strings.Contains(fmt.Sprint(got), want) {
+			t.Errorf("%s: got %v, want %q", script, got, want)
+		}
+	}
+}
+
+func play(script string) error {
+	m := newModel("A", &tally{Report: Report{Events: Counts{}}})
+	x := optical.CrossConnect{In: 101, Out: 2, Slice: plan.Channel(1)}
+	ours, theirs := emulator.Circuit{CrossConnect: x, Label: markPrefix + "mapping"}, emulator.Circuit{CrossConnect: x}
+	var r *request
+	var differs *difference
+	ask := func(kind string) {
+		r = &request{kind: kind, by: &controller{profile: mappingProfile}, cookie: 7, named: []optical.CrossConnect{x}}
+		m.begin(r)
+	}
+	list := func(table map[flow]uint64) {
+		if d, ok := errors.AsType[*difference](m.agree(table)); ok {
+			differs = d
+		}
+	}
+	steps := map[string]func(){
+		"add":            func() { ask(opAdd) },
+		"delete":         func() { ask(opDelete) },
+		"confirmed":      func() { m.end(r, confirmed, false, nil) },
+		"refused":        func() { m.end(r, refused, false, nil) },
+		"refused-calmly": func() { m.end(r, refused, true, nil) },
+		"lost":           func() { m.end(r, lost, false, nil) },
+		"made":           func() { m.changed(ours, true, true) },
+		"cut":            func() { m.changed(ours, false, true) },
+		"pulled":         func() { m.changed(ours, false, false) },
+		"theirs":         func() { m.changed(theirs, true, false) },
+		"theirs-cut":     func() { m.changed(theirs, false, true) },
+		"hold":           func() { m.hold("CHAN-2-14-1-RX,LINEWL-1-2-2-TX-"+x.Slice.Centre.Nanometres(), time.Now()) },
+		"forget":         m.forget,
+		"listed":         func() { list(map[flow]uint64{{101, 2001}: 7}) },
+		"misnamed":       func() { list(map[flow]uint64{{101, 2001}: 8}) },
+		"unlisted":       func() { list(nil) },
+	}
+	for step := range strings.FieldsSeq(script) {
+		steps[step]()
+	}
+	return m.verdict(differs)
+}
