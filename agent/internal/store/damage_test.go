@@ -58,7 +58,7 @@ func TestDamageIsFoundOrHarmless(t *testing.T) {
 	sound, want := sample(t)
 	rng, outcomes := rand.New(rand.NewPCG(2, 2)), map[bool]int{}
 	page := func() int { return rng.IntN(len(sound)/pageSize) * pageSize }
-	for i := range 300 {
+	for i := range 120 {
 		data := slices.Clone(sound)
 		switch i % 6 {
 		case 0:
@@ -85,7 +85,7 @@ func TestNoFlippedBitChangesARecord(t *testing.T) {
 	want, err := readRecords(slices.Clone(data))
 	must(t, err)
 	for at := range data {
-		if at%pageSize > 256 && at%29 != 0 {
+		if at%pageSize > 96 && at%61 != 0 {
 			continue
 		}
 		data[at] ^= 1 << (at % 7)

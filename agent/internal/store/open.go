@@ -93,12 +93,16 @@ func (s *Store) check() error {
 		return err
 	}
 	defer f.Close()
-	data, err := io.ReadAll(io.LimitReader(f, maxSize+1))
+	info, err := f.Stat()
 	if err != nil {
 		return err
 	}
-	if len(data) > maxSize {
+	if info.Size() > maxSize {
 		return fmt.Errorf("%s is larger than the limit of %d MiB; move it away to start afresh", s.path, maxSize>>20)
+	}
+	data, err := io.ReadAll(io.LimitReader(f, maxSize))
+	if err != nil {
+		return err
 	}
 	if err := verify(data, s.owner); err != nil {
 		return fmt.Errorf("%s: %w", s.path, err)

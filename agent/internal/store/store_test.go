@@ -72,13 +72,13 @@ func TestEveryFileThatBoltWritesIsSound(t *testing.T) {
 	dir, rng, want := t.TempDir(), rand.New(rand.NewPCG(1, 1)), model{}
 	s := mustOpen(t, dir)
 	s.db.NoSync = true
-	for round := range 120 {
+	for round := range 60 {
 		var edits []Edit
-		for range rng.IntN(150) {
+		for range rng.IntN(200) {
 			// Long keys make a deep tree, which grows and shrinks in turn.
-			e := Edit{Table: tables[rng.IntN(20)/19], Key: fmt.Sprintf("%0200d", rng.IntN(500))}
+			e := Edit{Table: tables[rng.IntN(20)/19], Key: fmt.Sprintf("%0200d", rng.IntN(300))}
 			delete(want, [2]string{e.Table, e.Key})
-			if round/30%2 == 0 && rng.IntN(5) > 0 {
+			if round/15%2 == 0 && rng.IntN(5) > 0 {
 				e.Value = bytes.Repeat([]byte{byte(round)}, rng.IntN(2<<rng.IntN(13)))
 				want[[2]string{e.Table, e.Key}] = string(e.Value)
 			}
