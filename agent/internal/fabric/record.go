@@ -77,7 +77,9 @@ func (j *job) endRecord(done bool) {
 		}
 	}
 	for _, c := range j.remove {
-		follow(*c, true)
+		// One that stays may have been adopted, and abandoned by a removal that was not
+		// confirmed. Only a record keeps a restart from taking it for a stray.
+		follow(*c, false)
 	}
 	for _, c := range slices.Concat(j.add, j.restate) {
 		follow(c, done)
