@@ -116,12 +116,28 @@ func (n *node) spring(c emulator.Command) (emulator.Fault, func(*emulator.ROADM)
 		return emulator.Fault{CloseAfter: true}, nil
 	}
 	if t.command.Delay > 0 {
-		n.quietAt = time.Now().Add(max(time.Until(n.quietAt), t.command.Delay+lateMargin))
-		if c.Verb == verbDisconnect {
-			n.model.hold(c.AID, n.quietAt.Add(lateMargin))
-		}
+		n.awaitLate(c, t.command.Delay)
 	}
 	return t.command, t.device
+}
+
+// awaitLate holds off the checkpoint until a delayed command has run. The device
+// does not say when, so the wait is made of many sleeps: a stall of the machine
+// then uses up only one. The caller holds n.mu.
+func (n *node) awaitLate(c emulator.Command, delay time.Duration) {
+	const step = 10 * time.Millisecond
+	release := func() {}
+	if c.Verb == verbDisconnect {
+		release = n.model.hold(c.AID)
+	}
+	n.late.Add(1)
+	n.waits.Go(func() {
+		for range (delay + lateMargin) / step {
+			time.Sleep(step)
+		}
+		release()
+		n.late.Add(-1)
+	})
 }
 
 func isForeign(c circuit, _ *promise) bool { return c.owner == foreign }

@@ -48,16 +48,16 @@ type model struct {
 	mu       sync.Mutex
 	promises map[circuit]*promise
 	device   map[circuit]bool
-	// held has the removals that the device is holding back, and until when each
-	// is expected. They were judged as they arrived.
-	held map[optical.CrossConnect]time.Time
+	// held counts the removals that the device is holding back. They were judged as
+	// they arrived.
+	held map[optical.CrossConnect]int
 	journal
 }
 
 func newModel(node string, t *tally) *model {
 	return &model{
 		tally: t, journal: journal{node: node, start: time.Now()},
-		promises: map[circuit]*promise{}, device: map[circuit]bool{}, held: map[optical.CrossConnect]time.Time{},
+		promises: map[circuit]*promise{}, device: map[circuit]bool{}, held: map[optical.CrossConnect]int{},
 	}
 }
 
@@ -187,7 +187,7 @@ func (m *model) changed(row emulator.Circuit, added, byTL1 bool) {
 	delete(m.device, c)
 	switch {
 	case !byTL1:
-	case time.Now().Before(m.held[c.CrossConnect]):
+	case m.held[c.CrossConnect] > 0:
 		if m.mayCut(c) != "" {
 			m.tally.count(m.tally.Events, "late delete that met a newer circuit")
 		}
@@ -221,15 +221,24 @@ func (m *model) mayCut(c circuit) (problem string) {
 
 // hold judges a delete as it arrives, because the device will carry it out so late
 // that no agent could answer for what is then on those ports.
-func (m *model) hold(aid string, until time.Time) {
+func (m *model) hold(aid string) (release func()) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
+	var named []optical.CrossConnect
 	for c := range m.device {
 		if c.namedBy(aid) {
-			m.held[c.CrossConnect] = until
+			named = append(named, c.CrossConnect)
+			m.held[c.CrossConnect]++
 			if problem := m.mayCut(c); problem != "" {
 				m.violate(c, problem)
 			}
+		}
+	}
+	return func() {
+		m.mu.Lock()
+		defer m.mu.Unlock()
+		for _, x := range named {
+			m.held[x]--
 		}
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/roadmd/roadmd/lab/emulator"
 	"github.com/roadmd/roadmd/optical"
@@ -67,7 +66,7 @@ func play(script string) error {
 		"pulled":         func() { m.changed(ours, false, false) },
 		"theirs":         func() { m.changed(theirs, true, false) },
 		"theirs-cut":     func() { m.changed(theirs, false, true) },
-		"hold":           func() { m.hold("CHAN-2-14-1-RX,LINEWL-1-2-2-TX-"+x.Slice.Centre.Nanometres(), time.Now()) },
+		"hold":           func() { m.hold("CHAN-2-14-1-RX,LINEWL-1-2-2-TX-" + x.Slice.Centre.Nanometres()) },
 		"forget":         m.forget,
 		"listed":         func() { list(map[flow]uint64{{101, 2001}: 7}) },
 		"misnamed":       func() { list(map[flow]uint64{{101, 2001}: 8}) },

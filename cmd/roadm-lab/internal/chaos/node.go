@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -37,8 +38,10 @@ type node struct {
 
 	mu      sync.Mutex // The device takes no command while it is held.
 	traps   []*trap
-	quietAt time.Time // When the last command that was held back has run.
-	remains *remains  // Set from a crash until the restart.
+	remains *remains // Set from a crash until the restart.
+
+	late  atomic.Int32 // Commands that the device is holding back.
+	waits sync.WaitGroup
 }
 
 // remains are what a crash leaves on the disk.
@@ -57,6 +60,7 @@ func (n *node) run(ctx context.Context, operations int) (err error) {
 	if err != nil {
 		return err
 	}
+	defer n.waits.Wait()
 	defer func() { err = errors.Join(err, n.stop(), stopDevice()) }()
 	if err = n.start(ctx); err == nil {
 		err = n.checkpoint(ctx)

@@ -191,7 +191,7 @@ func (n *node) settled() error {
 	}
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	if time.Now().Before(n.quietAt) {
+	if n.late.Load() > 0 {
 		return errors.New("the device is holding a command back")
 	}
 	if err = n.model.agree(table); err == nil {
