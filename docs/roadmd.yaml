@@ -54,7 +54,8 @@ device:
   #
   # How often all alarms are read. An alarm that the device announces acts at once.
   alarm_poll: 1s
-  # How long the device may take to answer a command.
+  # How long the device may take to answer a command. Keep it above the slowest: TL1
+  # cannot recall a delete, so one that runs after twice this may cut a newer circuit.
   command_timeout: 30s
   # How often all circuits are read, to find changes that were not announced.
   reconcile: 1m

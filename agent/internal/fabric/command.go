@@ -143,17 +143,20 @@ func (f *Fabric) find(ctx context.Context, x optical.CrossConnect) (dialect.Circ
 		}
 		return dialect.Circuit{}, false
 	}
-	if cmd, err := f.device.FindCircuit(x); err == nil {
-		reply, _, err := f.send(ctx, cmd)
-		if err != nil {
-			return dialect.Circuit{}, false, err
-		}
-		rows, _ := f.device.Circuits(reply)
-		if row, ok := pick(rows); ok {
-			return row, true, nil
-		}
+	cmd, err := f.device.FindCircuit(x)
+	if err != nil {
+		// Two readings must agree that it is absent, since one may be cut short.
+		cmd, _ = f.device.ListCircuits() // list reports any error.
 	}
-	rows, err := f.list(ctx)
+	reply, _, err := f.send(ctx, cmd)
+	if err != nil {
+		return dialect.Circuit{}, false, err
+	}
+	rows, _ := f.device.Circuits(reply)
+	if row, ok := pick(rows); ok {
+		return row, true, nil
+	}
+	rows, err = f.list(ctx)
 	row, ok := pick(rows)
 	return row, ok, err
 }
