@@ -56,7 +56,7 @@ type DeviceConfig struct {
 	Reconcile      time.Duration `yaml:"reconcile"`
 }
 
-// PortConfig describes one physical port.
+// PortConfig describes one physical port, or a range of them.
 type PortConfig struct {
 	Number     uint32   `yaml:"number"`
 	Name       string   `yaml:"name"`
@@ -65,6 +65,10 @@ type PortConfig struct {
 	TX         string   `yaml:"tx"`
 	Wavelength string   `yaml:"wavelength"`
 	Reaches    []uint32 `yaml:"reaches"`
+	// Count makes the entry a range, in whose Name, RX, TX and Wavelength {n} counts
+	// up from First, or from 1. LoadConfig expands it.
+	Count *uint32 `yaml:"count"`
+	First *uint32 `yaml:"first"`
 }
 
 // OpenFlowConfig lists the controllers to dial and the addresses to listen on.
@@ -142,9 +146,11 @@ func LoadConfig(path string) (Config, error) {
 	if err := l.secret("device.password", &cfg.Device.Password, &cfg.Device.PasswordFile); err != nil {
 		return Config{}, file.Locate(err)
 	}
-	if _, err := cfg.resolve(); err != nil {
+	s, err := cfg.resolve()
+	if err != nil {
 		return Config{}, file.Locate(err)
 	}
+	cfg.Ports = s.ports
 	return cfg, nil
 }
 

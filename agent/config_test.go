@@ -149,6 +149,14 @@ var configMistakes = []struct{ from, to, want string }{
 	{"1556.55", "1556.5", `:12: ports[2] (client-a): wavelength 1556.5 is not in plan cisco-32; nearest is 1556.55`},
 	{"[2]", "[3]", `:12: ports[2] (client-a): reaches 3, which is not the number of a line port`},
 	{"[2]", "[101]", `:12: ports[2] (client-a): reaches 101, which is not the number of a line port`},
+	{"1556.55", "channel 33", `:12: ports[2] (client-a): wavelength "channel 33" is not in plan cisco-32, which has 32`},
+	{"1556.55", `"channel {n}"`, `:12: ports[2] (client-a): first and {n} are for a range; add count`},
+	{"number: 101", "number: 101, count: 0", `:12: ports[2] (client-a): count is 0; a range has 1 to 999`},
+	{"number: 101", "number: 101, count: 2", `:12: ports[2] (client-a): name needs {n}`},
+	{"openflow:", muxLine("201, count: 33") + "openflow:", `:14: ports[3] (mux-{n}, n = 33): wavelength "channel 33" is not`},
+	{"openflow:", muxLine("99, count: 4, first: 5") + "openflow:", `:14: ports[3] (mux-{n}, n = 7): number 101 is taken by ports[2]`},
+	{"openflow:", muxLine("998, count: 3") + "openflow:", `:14: ports[3] (mux-{n}, n = 3): number is 1000`},
+	{"openflow:", muxLine("201, count: 9") + muxLine("209, count: 1") + "openflow:", `:15: ports[4] (mux-{n}, n = 1): number 209 is taken by ports[3]`},
 	{"[2]", "[]", `:12: ports[2] (client-a): reaches is empty`},
 
 	{"tcp:127.0.0.1:6653", "127.0.0.1:6653", `:15: openflow.controllers[0].address: "127.0.0.1:6653" is not like tcp:`},
@@ -173,6 +181,27 @@ func TestConfigMistakes(t *testing.T) {
 	for _, m := range configMistakes {
 		t.Run("", func(t *testing.T) { mustRefuse(t, editedConfig(t, m.from, m.to), m.want) })
 	}
+}
+
+func muxLine(numbers string) string {
+	return "  - {number: " + numbers +
+		`, name: "mux-{n}", type: add-drop, rx: "CHAN-1-4-{n}-RX", tx: "CHAN-1-3-{n}-TX", wavelength: "channel {n}"}` + "\n"
+}
+
+func TestPortRange(t *testing.T) {
+	path := editedConfig(t, portLines, muxLine("101, count: 2, first: 28"))
+	loaded := mustLoad(t, path)
+	same(t, "ports", []PortConfig{
+		{Number: 101, Name: "mux-28", Type: "add-drop", RX: "CHAN-1-4-28-RX", TX: "CHAN-1-3-28-TX", Wavelength: "192.6THz"},
+		{Number: 102, Name: "mux-29", Type: "add-drop", RX: "CHAN-1-4-29-RX", TX: "CHAN-1-3-29-TX", Wavelength: "192.4THz"},
+	}, loaded.Ports)
+
+	var typed Config
+	if _, err := yamlfile.Load(path, &typed); err != nil {
+		t.Fatal(err)
+	}
+	same(t, "ports from the range", loaded.Ports, mustResolve(t, typed).ports)
+	same(t, "ports from its expansion", loaded.Ports, mustResolve(t, loaded).ports)
 }
 
 func TestPlaintextBeyondLoopbackCanBeAllowed(t *testing.T) {

@@ -18,32 +18,31 @@ func (cfg Config) resolvePorts(s *setup) error {
 		return yamlfile.Errorf("ports", "missing; list the line and add-drop ports")
 	}
 	device := s.fabric.Device
-	fail := func(i int, err error) error {
-		key := fmt.Sprintf("ports[%d]", i)
-		if name := cfg.Ports[i].Name; name != "" && !strings.ContainsFunc(name, unicode.IsControl) {
-			key += " (" + name + ")"
-		}
-		return &yamlfile.KeyError{Key: key, Err: err}
+	entries, err := expandPorts(cfg.Ports, device.Plan())
+	if err != nil {
+		return err
 	}
+	fail := func(i int, err error) error { return entries[i].fail(err) }
 
-	ports := make([]portemu.Port, len(cfg.Ports))
+	ports := make([]portemu.Port, len(entries))
 	numbers, names := map[uint32]int{}, map[string]int{}
-	for i, given := range cfg.Ports {
+	for i, given := range entries {
 		p, err := given.resolve(device.Plan())
 		if err != nil {
 			return fail(i, err)
 		}
 		if other, ok := numbers[p.Number]; ok {
-			return fail(i, fmt.Errorf("number %d is taken by ports[%d]", p.Number, other))
+			return fail(i, fmt.Errorf("number %d is taken by ports[%d]", p.Number, entries[other].index))
 		}
 		if other, ok := names[p.Name]; ok {
-			return fail(i, fmt.Errorf("the name is taken by ports[%d]", other))
+			return fail(i, fmt.Errorf("the name is taken by ports[%d]", entries[other].index))
 		}
 		err = device.AddPort(dialect.Port{Number: p.Number, Line: p.Line, RX: given.RX, TX: given.TX, Wavelength: p.Wavelength})
 		if err != nil {
 			return fail(i, err)
 		}
 		ports[i], numbers[p.Number], names[p.Name] = p, i, i
+		s.ports = append(s.ports, given.PortConfig)
 	}
 	for i, p := range ports {
 		for _, n := range p.Reaches {

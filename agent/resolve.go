@@ -19,6 +19,7 @@ import (
 
 // A setup is a Config that has been checked, in the terms of the agent's parts.
 type setup struct {
+	ports               []PortConfig // with ranges expanded
 	fabric              fabric.Config
 	sw                  ofswitch.Config
 	controllers, listen []endpoint

@@ -82,10 +82,22 @@ ports:
     type: add-drop
     rx: CHAN-1-14-28-RX
     tx: CHAN-1-13-28-TX
-    # The one channel that it passes, in nm or like 192.6THz. Default: colorless.
+    # The one channel that it passes, in nm or like 192.6THz or "channel 28".
+    # Default: colorless.
     wavelength: 1556.55
     # The line ports that it can be joined to. Default: directionless.
     reaches: [2]
+
+  # A range is one entry for many ports, numbered upwards from its number. In name,
+  # rx, tx and wavelength, {n} counts up from first. Keep the quotes around it.
+  # - number: 201
+  #   count: 32
+  #   first: 1
+  #   name: "mux-{n}"
+  #   type: add-drop
+  #   rx: "CHAN-1-4-{n}-RX"
+  #   tx: "CHAN-1-3-{n}-TX"
+  #   wavelength: "channel {n}"
 
 # See openflow.md. Both lists are empty by default. An address is tcp:HOST:PORT or
 # tls:HOST:PORT. Over tcp: whoever can connect can remove the agent's circuits.
