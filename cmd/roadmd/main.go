@@ -8,6 +8,7 @@ import (
 
 	"github.com/roadmd/roadmd/agent"
 	"github.com/roadmd/roadmd/internal/cli"
+	"github.com/roadmd/roadmd/internal/sdnotify"
 )
 
 func main() { cli.Main(rootCommand()) }
@@ -28,6 +29,10 @@ func rootCommand() *cobra.Command {
 		a, err := agent.New(cfg, log)
 		if err != nil {
 			return err
+		}
+		// The listeners are open. A device that is down must not fail the unit.
+		if err := sdnotify.Ready(); err != nil {
+			log.Warn(err.Error())
 		}
 		return a.Run(cmd.Context())
 	}
