@@ -54,6 +54,8 @@ type DeviceConfig struct {
 	AlarmPoll      time.Duration `yaml:"alarm_poll"`
 	CommandTimeout time.Duration `yaml:"command_timeout"`
 	Reconcile      time.Duration `yaml:"reconcile"`
+	// PowerPoll is nil for the default, and zero for never.
+	PowerPoll *time.Duration `yaml:"power_poll"`
 }
 
 // PortConfig describes one physical port, or a range of them.

@@ -81,7 +81,7 @@ func rigConfig() agent.Config {
 		Device: agent.DeviceConfig{
 			Address: "127.0.0.1:0", Dialect: "cisco-ons15454", TID: "ONS2", Username: "PROV1", Password: "example#1",
 			// A test that relies on polls asks for them.
-			AlarmPoll: time.Hour, Reconcile: time.Hour,
+			AlarmPoll: time.Hour, Reconcile: time.Hour, PowerPoll: new(time.Duration),
 		},
 		Channels: optical.PlanSpec{Name: "cisco-32"},
 		Ports: []agent.PortConfig{

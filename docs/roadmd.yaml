@@ -59,6 +59,8 @@ device:
   command_timeout: 30s
   # How often all circuits are read, to find changes that were not announced.
   reconcile: 1m
+  # How often optical power is read, if the dialect can; 0s for never.
+  power_poll: 30s
 
 # The channels of each line, numbered from 1. Required. Either a plan that the
 # dialect names (cisco-32, cisco-40), or an even grid of up to 999 channels, in

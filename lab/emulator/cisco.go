@@ -36,6 +36,8 @@ func newCisco(r *ROADM) (face, error) {
 		"INH-MSG-DBCHG": {c.subscribe(changeReports, false), 0},
 		"RTRV-ALM-ALL":  {forAll(c.retrieveAlarms), 0},
 		"RTRV-INV":      {c.retrieveInventory, 0},
+		"RTRV-OTS":      {c.retrievePortPower, 0},
+		"RTRV-OCH":      {c.retrieveChannelPower, 0},
 		"ENT-OCHNC":     {c.enter, 4},
 		"DLT-OCHNC":     {c.delete, 3},
 		"RTRV-OCHNC":    {c.retrieveCircuits, 0},

@@ -104,6 +104,8 @@ const (
 	opListCircuits  = "list_circuits"
 	opFindCircuit   = "find_circuit"
 	opListAlarms    = "list_alarms"
+	opPortPower     = "list_port_power"
+	opChannelPower  = "list_channel_power"
 
 	eventAlarm  = "alarm"
 	eventChange = "change"
@@ -121,6 +123,8 @@ type shape struct {
 
 var alarmRow = signature{must: "aid condition", may: "severity text"}
 
+var powerRow = signature{must: "aid dbm"}
+
 var operationShapes = map[string]shape{
 	opLogin:         {required: true, command: signature{must: "password", may: "tid username"}},
 	opLogout:        {command: signature{may: "tid username"}},
@@ -133,6 +137,8 @@ var operationShapes = map[string]shape{
 	opListCircuits:  {required: true, command: signature{may: "tid"}, row: signature{must: "from to", may: "direction label " + passbandNames}},
 	opFindCircuit:   {command: signature{must: "from", may: "tid to " + passbandNames}},
 	opListAlarms:    {command: signature{may: "tid"}, row: alarmRow},
+	opPortPower:     {command: signature{may: "tid"}, row: powerRow},
+	opChannelPower:  {command: signature{may: "tid"}, row: powerRow},
 }
 
 var eventShapes = map[string]shape{

@@ -38,6 +38,8 @@ type Config struct {
 	CommandTimeout time.Duration
 	AlarmPoll      time.Duration
 	ReconcileEvery time.Duration
+	// PowerPoll is zero for never.
+	PowerPoll time.Duration
 	// HoldOff and Soak are as in portemu.Darkness.
 	HoldOff, Soak time.Duration
 
@@ -67,8 +69,8 @@ type Fabric struct {
 	doubts doubts
 	polled bool // Only pollAlarms uses it.
 
-	maintainNow, pollNow, dampNow signal
-	stopped                       chan struct{}
+	maintainNow, pollNow, dampNow, powerNow signal
+	stopped                                 chan struct{}
 }
 
 // shutdownGrace is how long a change that has begun may delay a shutdown.
@@ -89,6 +91,7 @@ func New(cfg Config) (*Fabric, error) {
 		health:      newHealth(),
 		maintainNow: newSignal(),
 		pollNow:     newSignal(),
+		powerNow:    newSignal(),
 		stopped:     make(chan struct{}),
 	}
 	f.state.dark.HoldOff, f.state.dark.Soak = cfg.HoldOff, cfg.Soak
@@ -110,6 +113,7 @@ func (f *Fabric) Run(ctx context.Context) error {
 	wg.Go(func() { f.maintain(ctx) })
 	wg.Go(func() { f.pollAlarms(ctx) })
 	wg.Go(func() { f.dampAlarms(ctx) })
+	wg.Go(func() { f.pollPower(ctx) })
 	wg.Go(func() {
 		defer logout()
 		defer close(f.stopped)

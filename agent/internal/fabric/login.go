@@ -68,6 +68,7 @@ func (f *Fabric) login(ctx context.Context, do tl1.DoFunc) error {
 }
 
 func (f *Fabric) onLogin(err error) {
+	defer f.powerNow.send() // Without a login, that forgets the last reading.
 	if err != nil {
 		if f.health.set(func(c *condition) { c.login = err }) {
 			f.log.Error("cannot use the device; will keep trying", zap.String("address", f.cfg.Address), zap.Error(err))

@@ -23,6 +23,7 @@ type State struct {
 	alarms  portemu.Alarms
 	dark    portemu.Darkness
 	locks   map[Lock]bool
+	power   PowerReading
 
 	// What has changed since the watchers last heard.
 	touched map[uint32]bool

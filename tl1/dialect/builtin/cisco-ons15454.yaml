@@ -83,6 +83,16 @@ operations:
     command: "RTRV-ALM-ALL:{tid}::{ctag};"
     row: "{aid},_:{severity},{condition}:{text}"
     evidence: capture
+  list_port_power:
+    command: "RTRV-OTS:{tid}:ALL:{ctag};"
+    row: "{aid}::OPWR={dbm}"
+    evidence: manual
+    note: From published clients; no reply is on record.
+  list_channel_power:
+    command: "RTRV-OCH:{tid}:ALL:{ctag};"
+    row: "{aid}::OPWR={dbm}"
+    evidence: manual
+    note: From published clients, which find OPWR left out where there is no light.
 
 events:
   alarm:
