@@ -9,7 +9,12 @@ LINT_DIR      := bin/tools/$(LINT_VERSION)
 GOLANGCI_LINT ?= $(LINT_DIR)/golangci-lint
 PYTHON_FILES   = $(shell find . -name '*.py' -not -path '*/.*')
 
-.PHONY: build demo test lint tools fuzz clean
+# So is the packager.
+NFPM_VERSION := v2.48.0
+NFPM_DIR     := bin/tools/nfpm-$(NFPM_VERSION)
+NFPM         ?= $(NFPM_DIR)/nfpm
+
+.PHONY: build demo test lint tools fuzz package verify-package clean
 
 # Static binaries, in bin/.
 build:
@@ -42,6 +47,17 @@ fuzz:
 			$(GO) test -run '^$$' -fuzz "^$$name\$$" -fuzztime $(FUZZTIME) $$package; \
 		done; \
 	done
+
+# Archives and .debs, in dist/. docs/install.md lists the variables.
+package: $(filter $(NFPM_DIR)/%,$(NFPM))
+	GO="$(GO)" NFPM="$(NFPM)" packaging/build.sh
+
+# From the .deb, and from go install, to a first circuit. It needs root.
+verify-package:
+	GO="$(GO)" packaging/verify.sh
+
+$(NFPM_DIR)/nfpm:
+	GOBIN="$(CURDIR)/$(NFPM_DIR)" $(GO) install github.com/goreleaser/nfpm/v2/cmd/nfpm@$(NFPM_VERSION)
 
 clean:
 	rm -rf bin dist .mypy_cache
