@@ -54,6 +54,7 @@ type DeviceConfig struct {
 	AlarmPoll      time.Duration `yaml:"alarm_poll"`
 	CommandTimeout time.Duration `yaml:"command_timeout"`
 	Reconcile      time.Duration `yaml:"reconcile"`
+	SSH            SSHConfig     `yaml:"ssh"`
 	// PowerPoll is nil for the default, and zero for never.
 	PowerPoll *time.Duration `yaml:"power_poll"`
 }
@@ -143,6 +144,8 @@ func LoadConfig(path string) (Config, error) {
 	if dialect.IsPath(cfg.Device.Dialect) {
 		l.anchor("device.dialect", &cfg.Device.Dialect)
 	}
+	l.anchor("device.ssh.known_hosts_file", &cfg.Device.SSH.KnownHostsFile)
+	l.anchor("device.ssh.key_file", &cfg.Device.SSH.KeyFile)
 	l.anchor("state_dir", &cfg.StateDir)
 	cfg.OpenFlow.TLS.Anchor(file, l.dir)
 	if err := l.secret("device.password", &cfg.Device.Password, &cfg.Device.PasswordFile); err != nil {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+	"golang.org/x/text/encoding/unicode"
 
 	"github.com/roadmd/roadmd/internal/yamlfile"
 )
@@ -16,6 +17,7 @@ import (
 const (
 	configSecret = "Zq7#Xv9k"
 	passwordLine = "password: " + configSecret
+	overSSH      = "transport: ssh\n  ssh: "
 )
 
 const portLines = `  - {number: 1, name: west, type: line, rx: LINE-1-1-2-RX, tx: LINE-1-1-2-TX}
@@ -113,7 +115,13 @@ var configMistakes = []struct{ from, to, want string }{
 	{"127.0.0.1:3083", "127.0.0.1 :3083", `:3: device.address: "127.0.0.1 :3083" is not a host and port`},
 	{"127.0.0.1:3083", "PROV1:" + configSecret + "@127.0.0.1:3083", `:3: device.address: give only a host and port`},
 	{"tid: ONS2", "transport: serial", `:5: device.transport: "serial" is unknown`},
-	{"cisco-ons15454", "", `:4: device.dialect: missing; use cisco-ons15454`},
+	{"tid: ONS2", "ssh: {key_file: id}", `:5: device.ssh: set device.transport to ssh too`},
+	{"tid: ONS2", overSSH + "{host_key: yes}", `:6: device.ssh.host_key: not a fingerprint like`},
+	{"tid: ONS2", overSSH + "{host_key: SHA256:abc}", `:6: device.ssh.host_key: the fingerprint is damaged`},
+	{"tid: ONS2", overSSH + "{host_key: a, known_hosts_file: b}", `:6: device.ssh.host_key: device.ssh.known_hosts_file is set too`},
+	{"tid: ONS2", overSSH + "{known_hosts_file: absent}", `:6: device.ssh.known_hosts_file: open /`},
+	{"tid: ONS2", overSSH + "{key_file: roadmd.yaml}", `roadmd.yaml must hold a private key`},
+	{"cisco-ons15454", "", `:4: device.dialect: missing; use ciena-cpl, cisco-ons15454`},
 	{"cisco-ons15454", "acme", `:4: device.dialect: no dialect is named "acme"`},
 	{"cisco-ons15454", "acme.yaml", `/acme.yaml: no such file`},
 	{"tid: ONS2", `tid: "A\nB"`, `:5: device.tid: `},
@@ -202,6 +210,54 @@ func TestPortRange(t *testing.T) {
 	}
 	same(t, "ports from the range", loaded.Ports, mustResolve(t, typed).ports)
 	same(t, "ports from its expansion", loaded.Ports, mustResolve(t, loaded).ports)
+}
+
+// meaning is what an agent would act on, however the config spelled it.
+func meaning(t *testing.T, path string) []any {
+	t.Helper()
+	cfg := mustLoad(t, path)
+	s := mustResolve(t, cfg).fabric
+	all := []any{s.ID, s.Address, s.Device.Dialect().String(), s.Device.Plan().String(), cfg.Device.Password, cfg.Log.Level}
+	for _, given := range cfg.Ports {
+		p, _ := s.Node.Port(given.Number)
+		all = append(all, p)
+	}
+	return all
+}
+
+func TestConfigAsPeopleTypeIt(t *testing.T) {
+	want := meaning(t, writeConfig(t, validConfig))
+	windows := strings.ReplaceAll(validConfig, "\n", "\r\n")
+	utf16 := func(order unicode.Endianness, mark unicode.BOMPolicy) string {
+		text, err := unicode.UTF16(order, mark).NewEncoder().String(windows)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return text
+	}
+	for name, text := range map[string]string{
+		"BOM": "\uFEFF" + validConfig, "CRLF": windows,
+		"UTF-16LE": utf16(unicode.LittleEndian, unicode.UseBOM), "UTF-16BE": utf16(unicode.BigEndian, unicode.UseBOM),
+		"UTF-16 with no mark": utf16(unicode.LittleEndian, unicode.IgnoreBOM),
+	} {
+		same(t, name, want, meaning(t, writeConfig(t, text)))
+	}
+	for clean, spellings := range map[string][]string{
+		"device:": {"DEVICE:"}, "datapath_id": {"Datapath-ID"}, "cisco-ons15454": {"Cisco-ONS15454"}, "cisco-32": {"CISCO-32"},
+		"add-drop": {"Add/Drop", "ADD_DROP"}, "type: line": {"Type: Line"}, "info": {"INFO"}, "LINE-1-1-2-RX": {"line-1-1-2-rx"},
+		"1556.55":            {"1556.55nm", "1556.55 NM", "1556.550", "192.6THz", "192.60 thz", "channel 28", "Channel 028"},
+		`"0000000000000002"`: {"0000000000000002", "2", "0x2", "0X02", "00:00:00:00:00:00:00:02", "of:0000000000000002"},
+		configSecret:         {`"` + configSecret + `"`, "'" + configSecret + "'", configSecret + " # the lab's"},
+	} {
+		for _, typed := range spellings {
+			same(t, typed, want, meaning(t, editedConfig(t, clean, typed)))
+		}
+	}
+	// YAML would take each of these for a number or a truth value.
+	for _, password := range []string{"123456", "007700", "0x1F00", "12e345", "1_000", "true"} {
+		same(t, "password", password, mustLoad(t, editedConfig(t, configSecret, password)).Device.Password)
+	}
+	mustRefuse(t, editedConfig(t, "west", "Z\xfcrich"), "line 10 is not UTF-8 or UTF-16 text")
 }
 
 func TestPlaintextBeyondLoopbackCanBeAllowed(t *testing.T) {

@@ -13,7 +13,6 @@ import (
 	"github.com/roadmd/roadmd/agent/internal/ofswitch"
 	"github.com/roadmd/roadmd/internal/ofnet"
 	"github.com/roadmd/roadmd/internal/yamlfile"
-	"github.com/roadmd/roadmd/tl1"
 	"github.com/roadmd/roadmd/tl1/dialect"
 )
 
@@ -50,18 +49,11 @@ func (cfg Config) resolve() (*setup, error) {
 
 func (cfg Config) resolveDevice(s *setup) error {
 	d := cfg.Device
-	if _, err := ofnet.Host(d.Address, false); err != nil {
-		return yamlfile.Errorf("device.address", "%w", err)
+	dial, err := d.Dialer()
+	if err != nil {
+		return err
 	}
-	s.fabric.Address, s.fabric.ID = d.Address, uint64(cfg.Node.DatapathID)
-	switch strings.ToLower(d.Transport) {
-	case "", "telnet":
-		s.fabric.Dial = tl1.Telnet(d.Address)
-	case "tcp":
-		s.fabric.Dial = tl1.TCP(d.Address)
-	default:
-		return yamlfile.Errorf("device.transport", "%q is unknown; use telnet or tcp", d.Transport)
-	}
+	s.fabric.Dial, s.fabric.Address, s.fabric.ID = dial, d.Address, uint64(cfg.Node.DatapathID)
 	if d.Dialect == "" {
 		return yamlfile.Errorf("device.dialect", "missing; use %s, or the path of a dialect file", strings.Join(dialect.Builtins(), ", "))
 	}
@@ -69,7 +61,7 @@ func (cfg Config) resolveDevice(s *setup) error {
 	if err != nil {
 		return yamlfile.Errorf("device.dialect", "%w", err)
 	}
-	plan, err := cfg.Channels.Resolve(language.Plan)
+	plan, err := language.Channels(cfg.Channels)
 	if err != nil {
 		return yamlfile.Errorf("channels", "%w", err)
 	}

@@ -36,11 +36,18 @@ read_only: false
 device:
   # The host and port of the TL1 server. Required.
   address: 127.0.0.1:3083
-  # telnet, or tcp for a raw socket. Neither encrypts the password.
+  # ssh, telnet, or tcp for a raw socket. Only ssh encrypts the password.
   transport: telnet
+  # For ssh alone; see connecting.md. Give one of the first two keys. With neither,
+  # no device is trusted, and "check" prints the fingerprint that it was shown.
+  ssh:
+    # host_key: "SHA256:..." # The device's fingerprint, or its public key line.
+    # known_hosts_file: known_hosts # In OpenSSH's format.
+    # key_file: id_ed25519 # Tried before the password. It has no passphrase.
   # The vendor's TL1: a built-in name, or the path of a dialect file. Required.
   dialect: cisco-ons15454
-  # The target identifier. Default: none, meaning the node at that address.
+  # The target identifier. Default: none, meaning the node at that address. Any
+  # other node is reached through that one, as a gateway.
   tid: ONS2
   # An account that may make and remove cross-connects. Required.
   username: PROV1
@@ -66,14 +73,14 @@ device:
 # dialect names (cisco-32, cisco-40), or an even grid of up to 999 channels, in
 # which a negative spacing counts downwards in frequency:
 # channels: {first: 191.35THz, spacing: 50GHz, count: 96}
-channels: cisco-32
+channels: cisco-32 # Left out for a fiber switch.
 
 # The physical ports that the agent may use. Required.
 ports:
   # A line port faces another ROADM and carries every channel.
   - number: 1 # 1 to 64. Channel c of line p is OpenFlow port p x 1000 + c.
     name: west # Unique. Default: "port" and the number.
-    type: line
+    type: line # line or add-drop; fiber on a fiber switch.
     rx: LINE-1-1-2-RX # The AID where light enters the ROADM. Required.
     tx: LINE-1-1-2-TX # The AID where it leaves. Required.
   - {number: 2, name: east, type: line, rx: LINE-1-17-2-RX, tx: LINE-1-17-2-TX}
@@ -144,7 +151,8 @@ guards:
   alarm_soak: 0s
 
 http:
-  # Where /healthz and /readyz are served, with no login. Default: nowhere.
+  # Where health, status and metrics are served, with no login; see monitoring.md.
+  # Default: nowhere.
   listen: 127.0.0.1:9464
 
 # The log goes to standard error.

@@ -15,20 +15,22 @@ import (
 
 // DeviceFor describes the ROADM that an agent with this config expects to find.
 func DeviceFor(cfg agent.Config) (emulator.Config, error) {
-	plan, err := cfg.Channels.Resolve(emulatedPlan)
-	if err != nil {
-		return emulator.Config{}, fmt.Errorf("channels: %w", err)
-	}
 	vendor, err := vendorFor(cfg.Device.Dialect)
 	if err != nil {
 		return emulator.Config{}, fmt.Errorf("device.dialect: %w", err)
+	}
+	var plan optical.Plan
+	if vendor != emulator.Glimmerglass {
+		if plan, err = cfg.Channels.Resolve(emulatedPlan); err != nil {
+			return emulator.Config{}, fmt.Errorf("channels: %w", err)
+		}
 	}
 	device := emulator.Config{
 		Vendor:   vendor,
 		Name:     cmp.Or(cfg.Device.TID, tidFor(cfg.Node.Name, "ROADM")),
 		Username: cfg.Device.Username, Password: cfg.Device.Password,
 		Channels: plan,
-		Telnet:   !strings.EqualFold(cfg.Device.Transport, "tcp"),
+		Telnet:   cfg.Device.Transport == "" || strings.EqualFold(cfg.Device.Transport, "telnet"),
 	}
 	for _, p := range cfg.Ports {
 		port := emulator.Port{Number: p.Number, Line: strings.EqualFold(p.Type, "line"), RX: p.RX, TX: p.TX, Reaches: p.Reaches}
@@ -63,12 +65,12 @@ func vendorFor(source string) (emulator.Vendor, error) {
 // emulatedPlan looks among the emulator's own tables, not the dialects', so that
 // a mistake in one shows up against the other.
 func emulatedPlan(name string) (optical.Plan, error) {
-	for _, plan := range []optical.Plan{emulator.Channels32(), emulator.Channels40(), emulator.Channels96()} {
+	for _, plan := range []optical.Plan{emulator.Channels32(), emulator.Channels40(), emulator.Channels88(), emulator.Channels96()} {
 		if strings.EqualFold(plan.String(), name) {
 			return plan, nil
 		}
 	}
-	return optical.Plan{}, fmt.Errorf("the emulator has no plan %q; use cisco-32, cisco-40, infinera-96 or a grid", name)
+	return optical.Plan{}, fmt.Errorf("the emulator has no plan %q; use cisco-32, cisco-40, ciena-88, infinera-96 or a grid", name)
 }
 
 var validTID = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9-]{0,19}$`)

@@ -55,13 +55,20 @@ type Config struct {
 	// Trace gets each command and each message as one line, with secrets masked.
 	// Calls do not overlap.
 	Trace func(sent bool, text string)
+	// Tracing, if set, says whether Trace is wanted just now.
+	Tracing func() bool
 }
 
 // A Client keeps one login to a device. Its methods may be called concurrently.
+//
+// The device may be behind a gateway node. A response counts only if it is from
+// the node that the command's TID names, and an autonomous message only if it is
+// from the first node named on the connection.
 type Client struct {
 	cfg     Config
 	mask    mask
 	traceMu sync.Mutex
+	retry   chan struct{}
 	// lastCTAG runs on from one connection to the next, since a terminal server may
 	// hold a reply over. Only the current session's sender uses it.
 	lastCTAG int
@@ -80,7 +87,7 @@ func NewClient(cfg Config) *Client {
 		cfg.KeepAliveAfter = 30 * time.Second
 	}
 	cfg.Outstanding = max(cfg.Outstanding, 1)
-	return &Client{cfg: cfg, down: errors.New("still connecting")}
+	return &Client{cfg: cfg, retry: make(chan struct{}, 1), down: errors.New("still connecting")}
 }
 
 // Run connects and logs in, and does so again whenever the connection is lost.
@@ -98,6 +105,10 @@ func (c *Client) Run(ctx context.Context) error {
 	defer c.setDown(errStopped)
 	wait := backoff{timeout: c.cfg.Timeout}
 	for ctx.Err() == nil {
+		select {
+		case <-c.retry: // This attempt serves it.
+		default:
+		}
 		a := c.connect(ctx)
 		if ctx.Err() != nil {
 			break
@@ -105,6 +116,7 @@ func (c *Client) Run(ctx context.Context) error {
 		c.report(a.err)
 		select {
 		case <-time.After(wait.after(a)):
+		case <-c.retry:
 		case <-ctx.Done():
 		}
 	}
@@ -117,7 +129,7 @@ func (c *Client) connect(ctx context.Context) attempt {
 	conn, err := c.cfg.Dial(dialCtx)
 	cancel()
 	if err != nil {
-		return attempt{err: fmt.Errorf("connecting: %w", err)}
+		return attempt{err: fmt.Errorf("connecting: %w", err), loginSent: errors.Is(err, errPasswordUnanswered)}
 	}
 	s := newSession(c, conn)
 	c.mu.Lock()
@@ -177,6 +189,19 @@ func (c *Client) Drop(reason error) {
 	}
 }
 
+// Retry cuts short the current or next wait between attempts. That wait guards the
+// account, so call it only when the credentials have changed.
+func (c *Client) Retry() {
+	select {
+	case c.retry <- struct{}{}:
+	default:
+	}
+}
+
+// SetLogout replaces [Config.Logout], for a user that may differ between logins.
+// Only [Config.Login] may call it.
+func (c *Client) SetLogout(cmd Command) { c.cfg.Logout = cmd }
+
 func (c *Client) setDown(err error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -194,7 +219,7 @@ func (c *Client) report(err error) {
 }
 
 func (c *Client) trace(sent bool, text func() string) {
-	if c.cfg.Trace == nil {
+	if c.cfg.Trace == nil || c.cfg.Tracing != nil && !c.cfg.Tracing() {
 		return
 	}
 	c.traceMu.Lock()

@@ -289,6 +289,9 @@ func (r *Reader) endBlock(terminator byte) {
 func (r *Reader) endResponseBlock(b *block, terminator byte) {
 	last := terminator == ';' && b.Code != "RTRV"
 	if reply := r.unfinished[b.CTAG]; reply != nil {
+		if b.foreign(reply.SID) {
+			reply.spoil("has blocks from more than one node")
+		}
 		reply.join(b)
 		b = reply
 	}

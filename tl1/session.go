@@ -1,6 +1,7 @@
 package tl1
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -37,6 +38,7 @@ type session struct {
 	leaving    bool             // only the logout may still be sent
 	suspect    bool             // nothing has been answered since a time-out
 	lastUse    time.Time
+	node       string // the first TID named
 }
 
 // A call is one command on its way.
@@ -223,7 +225,7 @@ func (s *session) admit(c *call) (ctag string, err error) {
 		s.client.lastCTAG = s.client.lastCTAG%maxCTAG + 1
 		ctag = strconv.Itoa(s.client.lastCTAG)
 	}
-	c.sent = time.Now()
+	c.sent, s.node = time.Now(), cmp.Or(s.node, c.cmd.tid())
 	c.deadline, c.probe = c.sent.Add(s.client.cfg.Timeout), c.keepAlive || s.suspect
 	s.pending[ctag], s.lastUse = c, c.sent
 	return ctag, nil
@@ -254,7 +256,7 @@ func (s *session) receiveLoop() {
 		case Ack:
 			s.takeAck(m)
 		case Autonomous:
-			if on := s.client.cfg.OnMessage; on != nil {
+			if on := s.client.cfg.OnMessage; on != nil && s.concernsUs(m) {
 				on(s.client.mask.message(m, false))
 			}
 		}
@@ -275,7 +277,9 @@ func (s *session) takeResponse(m Message) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.suspect = false
-	delete(s.unanswered, m.CTAG)
+	if !m.foreign(s.node) {
+		delete(s.unanswered, m.CTAG)
+	}
 	ctag := m.CTAG
 	// A device refuses what it cannot parse under CTAG 0. A success under it proves
 	// nothing about any command.
@@ -291,6 +295,9 @@ func (s *session) takeResponse(m Message) {
 		return
 	}
 	m = s.client.mask.message(m, c.cmd.secrets != nil)
+	if s.refuseForeign(ctag, m) {
+		return
+	}
 	s.settle(ctag, result{message: m})
 	// These are how devices say "not logged in". Other refusals show a live login.
 	if c.keepAlive && m.Code == "DENY" && (m.ErrorCode == "" || m.ErrorCode == "PLNA") {

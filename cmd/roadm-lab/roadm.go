@@ -51,7 +51,16 @@ func roadmCommand() *cobra.Command {
 		if err != nil {
 			return fmt.Errorf("%w; choose another address with --listen", err)
 		}
-		fmt.Fprintf(cmd.OutOrStdout(), "%s: TL1 on %v\n", roadm.Name(), l.Addr())
+		defer l.Close()
+		var over string
+		if strings.EqualFold(cfg.Device.Transport, "ssh") {
+			var fingerprint string
+			if l, fingerprint, err = roadm.OverSSH(l); err != nil {
+				return err
+			}
+			over = " over SSH, host key " + fingerprint
+		}
+		fmt.Fprintf(cmd.OutOrStdout(), "%s: TL1 on %v%s\n", roadm.Name(), l.Addr(), over)
 		return roadm.Serve(cmd.Context(), l)
 	}
 	return cmd
