@@ -8,6 +8,8 @@ import (
 	"context"
 	"fmt"
 	"net"
+	"net/http"
+	"time"
 
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
@@ -23,14 +25,17 @@ import (
 
 // An Agent serves one ROADM.
 type Agent struct {
-	setup  *setup
-	log    *zap.Logger
-	store  *store.Store // Nil without state_dir.
-	fabric *fabric.Fabric
-	sw     *ofswitch.Switch
+	cfg     Config // As it was at the start.
+	started time.Time
+	setup   *setup
+	log     *zap.Logger
+	store   *store.Store // Nil without state_dir.
+	fabric  *fabric.Fabric
+	sw      *ofswitch.Switch
 
 	listeners []net.Listener
 	http      net.Listener // May be nil.
+	routes    http.Handler
 }
 
 // New checks cfg, and opens the agent's state and listeners. Call Run, or else
@@ -40,7 +45,7 @@ func New(cfg Config, log *zap.Logger) (*Agent, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := &Agent{setup: s, log: log}
+	a := &Agent{cfg: cfg, started: time.Now(), setup: s, log: log}
 	for _, step := range []func(Config) error{a.openFabric, a.openSwitch, a.openHTTP} {
 		if err := step(cfg); err != nil {
 			a.Close()
@@ -92,6 +97,7 @@ func (a *Agent) openHTTP(cfg Config) (err error) {
 	if a.http, err = net.Listen("tcp", cfg.HTTP.Listen); err != nil {
 		return fmt.Errorf("http.listen: %w", err)
 	}
+	a.routes = admin.New(a.fabric, a.status)
 	return nil
 }
 
@@ -131,10 +137,6 @@ func (a *Agent) OpenFlowAddrs() []net.Addr {
 // otherwise why not.
 func (a *Agent) Ready() error { return a.fabric.Ready() }
 
-// ReloadTLS reads the files of openflow.tls again, for the connections to come.
-// After an error the old certificates remain in use.
-func (a *Agent) ReloadTLS() error { return a.setup.tls.Reload() }
-
 // Run serves until ctx is cancelled, and then returns nil. It outlasts the loss
 // of the device or a controller, and ending removes no cross-connect. It may be
 // called once.
@@ -153,7 +155,7 @@ func (a *Agent) Run(ctx context.Context) error {
 	}
 	if a.http != nil {
 		a.log.Info("listening for HTTP", zap.Stringer("address", a.http.Addr()))
-		g.Go(func() error { return httpapi.Serve(ctx, a.http, admin.New(a.fabric), a.log) })
+		g.Go(func() error { return httpapi.Serve(ctx, a.http, a.routes, a.log) })
 	}
 	return g.Wait()
 }

@@ -74,14 +74,14 @@ func TestReloadTLS(t *testing.T) {
 	r := newRig(t, listenWithTLS(files))
 
 	r.must(os.Rename(renewed.CertFile, files.CertFile))
-	if r.agent.ReloadTLS() == nil {
+	if r.agent.Reload(r.cfg) == nil {
 		t.Error("a certificate was taken without its key")
 	}
 	before := r.dialTLS(oldCA.Peer("controller"))
 
 	r.must(os.Rename(renewed.KeyFile, files.KeyFile))
 	r.must(os.Rename(renewed.CAFile, files.CAFile))
-	r.must(r.agent.ReloadTLS())
+	r.must(r.agent.Reload(r.cfg))
 	before.Must(addFlow(101, 2028))
 	r.expect(r.dialTLS(newCA.Peer("controller")), "101>2028")
 }

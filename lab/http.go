@@ -58,6 +58,7 @@ func (l *Lab) serveNodes(w http.ResponseWriter, _ *http.Request) {
 		DatapathID    string             `json:"datapath_id"`
 		OpenFlow      string             `json:"openflow"`
 		TL1           string             `json:"tl1"`
+		HTTP          string             `json:"http"`
 		Controllers   []endpoint         `json:"controllers"`
 		CrossConnects []emulator.Circuit `json:"cross_connects"`
 	}
@@ -65,7 +66,7 @@ func (l *Lab) serveNodes(w http.ResponseWriter, _ *http.Request) {
 	for i, n := range l.nodes {
 		nodes[i] = node{
 			Name: n.Name, DatapathID: n.DatapathID.String(),
-			OpenFlow: "tcp:" + n.OpenFlowAddr().String(), TL1: n.TL1Addr().String(),
+			OpenFlow: "tcp:" + n.OpenFlowAddr().String(), TL1: n.TL1Addr().String(), HTTP: n.HTTPAddr().String(),
 			CrossConnects: append([]emulator.Circuit{}, n.Device.Circuits()...),
 		}
 		for _, e := range n.controllers {

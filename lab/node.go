@@ -34,6 +34,9 @@ func (n *Node) TL1Addr() net.Addr { return n.tl1.Addr() }
 // OpenFlowAddr returns where the agent listens for tools such as ovs-ofctl.
 func (n *Node) OpenFlowAddr() net.Addr { return n.agent.OpenFlowAddrs()[0] }
 
+// HTTPAddr returns where the agent serves its status and metrics.
+func (n *Node) HTTPAddr() net.Addr { return n.agent.HTTPAddr() }
+
 func (l *Lab) addNode(i int) (err error) {
 	spec := l.topo.Nodes[i]
 	n := &Node{Name: spec.Name, DatapathID: spec.DatapathID}
@@ -72,6 +75,7 @@ func (l *Lab) agentConfig(i int) agent.Config {
 			Username: Username, Password: Password,
 		},
 		Channels: l.topo.Channels,
+		HTTP:     agent.HTTPConfig{Listen: anyPort},
 		OpenFlow: agent.OpenFlowConfig{
 			Controllers: l.controllersOf(i),
 			Listen:      []agent.Endpoint{{Address: "tcp:" + anyPort}},

@@ -98,6 +98,7 @@ func announce(ctx context.Context, w io.Writer, format *cli.Format, l *lab.Lab) 
 		DatapathID string `json:"datapath_id"`
 		OpenFlow   string `json:"openflow"`
 		TL1        string `json:"tl1"`
+		HTTP       string `json:"http"`
 	}
 	summary := struct {
 		HTTP  string `json:"http"`
@@ -108,12 +109,12 @@ func announce(ctx context.Context, w io.Writer, format *cli.Format, l *lab.Lab) 
 		summary.Edge = "tcp:" + edge.String()
 	}
 	for _, n := range l.Nodes() {
-		summary.Nodes = append(summary.Nodes, node{n.Name, n.DatapathID.String(), "tcp:" + n.OpenFlowAddr().String(), n.TL1Addr().String()})
+		summary.Nodes = append(summary.Nodes, node{n.Name, n.DatapathID.String(), "tcp:" + n.OpenFlowAddr().String(), n.TL1Addr().String(), n.HTTPAddr().String()})
 	}
 	return format.Print(w, summary, func(w io.Writer) {
-		fmt.Fprintln(w, "NODE\tDATAPATH ID\tAGENT (OpenFlow)\tDEVICE (TL1)")
+		fmt.Fprintln(w, "NODE\tDATAPATH ID\tAGENT (OpenFlow)\tDEVICE (TL1)\tAGENT (HTTP)")
 		for _, n := range summary.Nodes {
-			fmt.Fprintf(w, "%s\t%s\t%s\t%s\n", n.Name, n.DatapathID, n.OpenFlow, n.TL1)
+			fmt.Fprintf(w, "%s\t%s\t%s\t%s\t%s\n", n.Name, n.DatapathID, n.OpenFlow, n.TL1, n.HTTP)
 		}
 		fmt.Fprintf(w, "\nThe devices take user %s with password %s.\n", lab.Username, lab.Password)
 		if summary.Edge != "" {

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"go.uber.org/zap"
 
 	"github.com/roadmd/roadmd/agent"
 	"github.com/roadmd/roadmd/internal/cli"
@@ -21,11 +22,13 @@ func rootCommand() *cobra.Command {
 	}
 	load := configFlag(root)
 	root.RunE = func(cmd *cobra.Command, _ []string) error {
+		hangUps := catchHangUps()
 		cfg, err := load()
 		if err != nil {
 			return err
 		}
-		log := cli.NewLogger(cmd.ErrOrStderr(), cfg.Log.Level, strings.EqualFold(cfg.Log.Format, "json"))
+		level := zap.NewAtomicLevelAt(cfg.Log.Level)
+		log := cli.NewLogger(cmd.ErrOrStderr(), level, strings.EqualFold(cfg.Log.Format, "json"))
 		a, err := agent.New(cfg, log)
 		if err != nil {
 			return err
@@ -34,9 +37,10 @@ func rootCommand() *cobra.Command {
 		if err := sdnotify.Ready(); err != nil {
 			log.Warn(err.Error())
 		}
+		go reloader{load, a, level, log}.run(cmd.Context(), hangUps)
 		return a.Run(cmd.Context())
 	}
-	root.AddCommand(checkCommand())
+	root.AddCommand(initCommand(), checkCommand())
 	return root
 }
 

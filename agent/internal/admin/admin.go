@@ -3,19 +3,58 @@
 package admin
 
 import (
+	"net"
 	"net/http"
+	"net/netip"
+	"strings"
 
 	"github.com/roadmd/roadmd/agent/internal/fabric"
+	"github.com/roadmd/roadmd/internal/agentapi"
 	"github.com/roadmd/roadmd/internal/httpapi"
 )
 
-// New returns the handler of every route.
-func New(f *fabric.Fabric) http.Handler {
+// New returns the handler of every route. The fabric must not be running yet.
+func New(f *fabric.Fabric, status func() agentapi.Status) http.Handler {
 	mux := http.NewServeMux()
 	// A restart cannot mend a device, so health does not depend on it.
 	mux.Handle("/healthz", httpapi.Methods{http.MethodGet: func(w http.ResponseWriter, _ *http.Request) {
 		httpapi.Reply(w, http.StatusOK, map[string]bool{"alive": true})
 	}})
 	mux.Handle("/readyz", httpapi.Readiness(f.Ready))
+	mux.Handle(agentapi.StatusRoute, httpapi.Methods{http.MethodGet: func(w http.ResponseWriter, _ *http.Request) {
+		httpapi.Reply(w, http.StatusOK, status())
+	}})
+	mux.Handle("/metrics", httpapi.Methods{http.MethodGet: serveMetrics(newRegistry(f, status))})
+	mux.Handle(agentapi.TraceRoute, httpapi.Methods{http.MethodPut: switchTrace(f)})
 	return httpapi.SameSite(mux)
+}
+
+func switchTrace(f *fabric.Fabric) http.HandlerFunc {
+	const example = `{"on": true}`
+	return func(w http.ResponseWriter, r *http.Request) {
+		// Host matters too: a web site can point its own name at loopback.
+		if !isLoopback(r.RemoteAddr) || !isLoopback(r.Host) {
+			httpapi.Refuse(w, http.StatusForbidden, "not_local", "the trace is switched only over loopback; ask 127.0.0.1 on the agent's own host")
+			return
+		}
+		var trace agentapi.Trace
+		if !httpapi.Decode(w, r, &trace, example) {
+			return
+		}
+		if trace.On == nil {
+			httpapi.Refuse(w, http.StatusBadRequest, httpapi.Invalid, "on is missing; send JSON like "+example)
+			return
+		}
+		f.SetTracing(*trace.On)
+		httpapi.Reply(w, http.StatusOK, trace)
+	}
+}
+
+func isLoopback(address string) bool {
+	host, _, err := net.SplitHostPort(address)
+	if err != nil {
+		host = strings.Trim(address, "[]")
+	}
+	ip, err := netip.ParseAddr(host)
+	return err == nil && ip.IsLoopback() || strings.EqualFold(host, "localhost")
 }

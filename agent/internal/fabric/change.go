@@ -48,7 +48,9 @@ type Plan func(*State) (Change, error)
 // only if the device has confirmed all of it. ctx bounds the wait for a turn;
 // a change that has begun runs to its end.
 func (f *Fabric) Change(ctx context.Context, who string, plan Plan) error {
-	return f.change(ctx, who, Deleted, plan)
+	err := f.change(ctx, who, Deleted, plan)
+	f.noteRefusal(who, err)
+	return err
 }
 
 func (f *Fabric) change(ctx context.Context, who string, why Reason, plan Plan) error {
@@ -56,7 +58,7 @@ func (f *Fabric) change(ctx context.Context, who string, why Reason, plan Plan) 
 		return err
 	}
 	defer f.endTurn()
-	defer f.doubts.strikeOff(f.cfg.Username) // Or a burst would overflow the lists.
+	defer f.doubts.strikeOff(f.account.get().Username) // Or a burst would overflow the lists.
 	ctx = context.WithoutCancel(ctx)
 
 	if c, _ := f.health.get(); c.circuits != nil {
@@ -72,7 +74,7 @@ func (f *Fabric) change(ctx context.Context, who string, why Reason, plan Plan) 
 	}
 	// The device checks what is sent to it. An answer from the table alone needs
 	// a table that nobody has cast doubt on.
-	if (err != nil || len(j.restate) > 0) && f.doubts.any(f.cfg.Username) {
+	if (err != nil || len(j.restate) > 0) && f.doubts.any(f.account.get().Username) {
 		if err := f.reconcile(ctx); err != nil {
 			return err
 		}

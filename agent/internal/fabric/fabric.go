@@ -10,6 +10,7 @@ package fabric
 import (
 	"context"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -53,6 +54,10 @@ type Fabric struct {
 	device *dialect.Device
 	client *tl1.Client
 
+	account   account
+	tracing   atomic.Bool
+	observers []func(Exchange)
+
 	// turn is held by whoever changes the device or the circuits of state.
 	turn chan struct{}
 	// abandoned holds the directions that were asked for and never confirmed.
@@ -95,6 +100,7 @@ func New(cfg Config) (*Fabric, error) {
 		stopped:     make(chan struct{}),
 	}
 	f.state.dark.HoldOff, f.state.dark.Soak = cfg.HoldOff, cfg.Soak
+	f.account.next = Credentials{cfg.Dial, cfg.Username, cfg.Password}
 	err := f.load()
 	if err != nil {
 		return nil, err

@@ -17,26 +17,29 @@ func (f *Fabric) newClient() (*tl1.Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	logout, err := f.device.Logout(f.cfg.Username)
-	if err != nil && !errors.Is(err, dialect.ErrUnsupported) {
-		return nil, err
-	}
 	return tl1.NewClient(tl1.Config{
-		Dial:        f.cfg.Dial,
+		Dial:        f.account.dial,
 		Login:       f.login,
 		KeepAlive:   keepAlive,
-		Logout:      logout,
 		Timeout:     f.cfg.CommandTimeout,
 		Outstanding: f.device.Dialect().Outstanding(),
 		OnMessage:   f.onMessage,
 		OnState:     f.onLogin,
+		Trace:       f.trace,
+		Tracing:     f.Tracing,
 	}), nil
 }
 
 // login logs in, and asks for autonomous messages before anything is read, so
 // that no change falls between the two.
 func (f *Fabric) login(ctx context.Context, do tl1.DoFunc) error {
-	cmd, err := f.device.Login(f.cfg.Username, f.cfg.Password)
+	user := f.account.get()
+	logout, err := f.device.Logout(user.Username)
+	if err != nil && !errors.Is(err, dialect.ErrUnsupported) {
+		return err
+	}
+	f.client.SetLogout(logout)
+	cmd, err := f.device.Login(user.Username, user.Password)
 	if err != nil {
 		return err
 	}
@@ -46,7 +49,7 @@ func (f *Fabric) login(ctx context.Context, do tl1.DoFunc) error {
 	}
 	if f.device.Dialect().Outcome(reply) != dialect.Done {
 		return fmt.Errorf("%w for user %s (%s); check device.username, device.password and device.tid",
-			tl1.ErrLoginRefused, f.cfg.Username, reply.Reason())
+			tl1.ErrLoginRefused, user.Username, reply.Reason())
 	}
 	for _, allow := range []func() (tl1.Command, error){f.device.AllowAlarms, f.device.AllowChanges} {
 		cmd, err := allow()
@@ -75,7 +78,7 @@ func (f *Fabric) onLogin(err error) {
 		}
 		return
 	}
-	f.log.Info("logged in to the device", zap.String("address", f.cfg.Address), zap.String("user", f.cfg.Username))
+	f.log.Info("logged in to the device", zap.String("address", f.cfg.Address), zap.String("user", f.account.get().Username))
 	f.health.set(func(c *condition) { *c = condition{circuits: errPending, alarms: errPending} })
 	f.doubt()
 	f.pollNow.send()
@@ -109,7 +112,7 @@ const (
 // acted on it, and ErrUnreachable if it has not.
 func (f *Fabric) send(ctx context.Context, cmd tl1.Command) (tl1.Message, dialect.Outcome, error) {
 	for try, wait := 1, busyPause; ; try, wait = try+1, wait*2 {
-		reply, err := f.client.Do(ctx, cmd)
+		reply, err := f.exchange(ctx, cmd)
 		if errors.Is(err, tl1.ErrNotSent) {
 			return reply, "", f.unreachable(err)
 		} else if err != nil {

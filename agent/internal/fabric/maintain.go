@@ -62,7 +62,7 @@ func (f *Fabric) reconcileInDoubt(ctx context.Context) (time.Duration, error) {
 		return 0, err
 	}
 	defer f.endTurn()
-	if !f.doubts.any(f.cfg.Username) {
+	if !f.doubts.any(f.account.get().Username) {
 		return 0, nil
 	}
 	start := time.Now()

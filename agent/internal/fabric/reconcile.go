@@ -27,7 +27,7 @@ type missing struct {
 // came into being all the same. The caller holds the turn.
 func (f *Fabric) reconcile(ctx context.Context) error {
 	// Doubt that arises from here on may not be answered by this list.
-	f.doubts.strikeOff(f.cfg.Username)
+	f.doubts.strikeOff(f.account.get().Username)
 	f.doubts.set(false)
 	rows, err := f.list(ctx)
 	if err == nil && f.lacksOurs(rows) {

@@ -25,6 +25,9 @@ type State struct {
 	locks   map[Lock]bool
 	power   PowerReading
 
+	refusals []Refusal
+	refused  int
+
 	// What has changed since the watchers last heard.
 	touched map[uint32]bool
 	removed []Removal

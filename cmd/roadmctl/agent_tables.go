@@ -1,0 +1,107 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/roadmd/roadmd/internal/agentapi"
+)
+
+// printRow writes one line of a table, with - for a zero cell. It replaces what
+// cannot be printed, with which a device could drive the terminal or forge a row.
+func printRow(w io.Writer, cells ...any) {
+	texts := make([]string, len(cells))
+	for i, cell := range cells {
+		switch cell {
+		case "", 0, uint32(0):
+			cell = "-"
+		}
+		texts[i] = strings.Map(func(r rune) rune {
+			if unicode.IsPrint(r) {
+				return r
+			}
+			return unicode.ReplacementChar
+		}, fmt.Sprint(cell))
+	}
+	fmt.Fprintln(w, strings.Join(texts, "\t"))
+}
+
+func either(b bool, yes, no string) string {
+	if b {
+		return yes
+	}
+	return no
+}
+
+func timeCell(t time.Time) string { return either(t.IsZero(), "", t.Format(time.RFC3339)) }
+
+func printStatus(w io.Writer, s agentapi.Status) {
+	var own, down int
+	for _, c := range s.Circuits {
+		if c.Own {
+			own++
+		}
+	}
+	for _, p := range s.Ports {
+		if p.State != agentapi.Up {
+			down++
+		}
+	}
+	d := s.Device
+	printRow(w, "Node", fmt.Sprintf("%s, datapath id %s%s", s.Name, s.DatapathID, either(s.ReadOnly, ", read-only", "")))
+	printRow(w, "Agent", fmt.Sprintf("%s, started %s", s.Version, timeCell(s.Started)))
+	printRow(w, "Device", fmt.Sprintf("%s (%s), %s", d.Address, d.Dialect, either(d.Ready, "ready", "not ready")))
+	printRow(w, "Ports", fmt.Sprintf("%d up, %d down", len(s.Ports)-down, down))
+	printRow(w, "Circuits", fmt.Sprintf("%d own, %d foreign", own, len(s.Circuits)-own))
+	printRow(w, "Alarms", fmt.Sprint(len(s.Alarms)))
+	printRow(w, "Power read", cmp.Or(s.Power.Problem, timeCell(s.Power.Read)))
+	printRow(w, "TL1 trace", either(d.Tracing, "on", "off"))
+	if len(s.Controllers) > 0 {
+		fmt.Fprintln(w, "\nCONTROLLER\tSTATE\tPROFILE\tVERSION\tROLE")
+	}
+	for _, c := range s.Controllers {
+		printRow(w, c.Address, either(c.Connected, "connected", "dialling"), c.Profile, c.Version, c.Role)
+	}
+	if len(s.Refusals) > 0 {
+		fmt.Fprintln(w, "\nREFUSED AT\tASKED BY\tREASON")
+	}
+	for _, r := range s.Refusals {
+		printRow(w, timeCell(r.At), r.By, r.Reason)
+	}
+}
+
+func printPorts(w io.Writer, s agentapi.Status) {
+	power := map[agentapi.Level]string{}
+	for _, l := range s.Power.Levels {
+		text := "no light"
+		if l.DBm != nil {
+			text, l.DBm = fmt.Sprintf("%.1f dBm", *l.DBm), nil
+		}
+		power[l] = text
+	}
+	fmt.Fprintln(w, "PORT\tNAME\tTYPE\tSTATE\tCIRCUITS\tRX\tTX")
+	for _, p := range s.Ports {
+		printRow(w, p.Number, p.Name, p.Type, p.State, p.Circuits,
+			power[agentapi.Level{Port: p.Number, Direction: agentapi.RX}], power[agentapi.Level{Port: p.Number, Direction: agentapi.TX}])
+	}
+}
+
+func printCircuits(w io.Writer, s agentapi.Status) {
+	fmt.Fprintln(w, "IN\tOUT\tWAYS\tCHANNEL\tCENTRE\tWIDTH\tOWNER\tDETAIL")
+	for _, c := range s.Circuits {
+		detail := either(c.Own, c.Origin, c.FromAID+","+c.ToAID+" "+c.Label)
+		ways := either(c.In == 0, "", either(c.TwoWay, "2", "1"))
+		printRow(w, c.In, c.Out, ways, c.Channel, c.Centre, c.Width, either(c.Own, c.Owner, "foreign"), strings.TrimSpace(detail))
+	}
+}
+
+func printAlarms(w io.Writer, s agentapi.Status) {
+	fmt.Fprintln(w, "SEVERITY\tCONDITION\tPORT\tAID\tTEXT")
+	for _, a := range s.Alarms {
+		printRow(w, a.Severity, a.Condition, a.Port, a.AID, a.Text)
+	}
+}
