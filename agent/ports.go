@@ -37,7 +37,7 @@ func (cfg Config) resolvePorts(s *setup) error {
 		if other, ok := names[p.Name]; ok {
 			return fail(i, fmt.Errorf("the name is taken by ports[%d]", entries[other].index))
 		}
-		err = device.AddPort(dialect.Port{Number: p.Number, Line: p.Line, RX: given.RX, TX: given.TX, Wavelength: p.Wavelength})
+		err = device.AddPort(dialect.Port{Number: p.Number, Line: p.Line, Fiber: p.Fiber, RX: given.RX, TX: given.TX, Wavelength: p.Wavelength})
 		if err != nil {
 			return fail(i, err)
 		}
@@ -68,9 +68,14 @@ func (c PortConfig) resolve(plan optical.Plan) (portemu.Port, error) {
 		if c.Wavelength != "" || len(c.Reaches) > 0 {
 			return p, errors.New("wavelength and reaches are for add-drop ports")
 		}
+	case "fiber":
+		p.Fiber = true
+		if c.Wavelength != "" || c.Reaches != nil {
+			return p, errors.New("wavelength and reaches are for add-drop ports")
+		}
 	case "add-drop":
 	default:
-		return p, fmt.Errorf("type is %q; use line or add-drop", c.Type)
+		return p, fmt.Errorf("type is %q; use line or add-drop, or fiber on a fiber switch", c.Type)
 	}
 	if c.Number < 1 || c.Number > limit {
 		return p, fmt.Errorf("number is %d; %s ports have 1 to %d", c.Number, kind, limit)

@@ -108,8 +108,10 @@ func fastPolls(r *rig) { r.cfg.Device.AlarmPoll = 10 * time.Millisecond }
 func (r *rig) buildDevice() {
 	r.t.Helper()
 	var err error
-	r.hardware.Channels, err = r.cfg.Channels.Resolve(func(string) (optical.Plan, error) { return r.hardware.Channels, nil })
-	r.must(err)
+	if r.cfg.Channels != (optical.PlanSpec{}) {
+		r.hardware.Channels, err = r.cfg.Channels.Resolve(func(string) (optical.Plan, error) { return r.hardware.Channels, nil })
+		r.must(err)
+	}
 	for _, p := range r.cfg.Ports {
 		port := emulator.Port{Number: p.Number, Line: p.Type == "line", RX: p.RX, TX: p.TX, Reaches: p.Reaches}
 		if p.Wavelength != "" {

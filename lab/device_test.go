@@ -10,6 +10,8 @@ import (
 
 func TestTheDialectPicksTheVendor(t *testing.T) {
 	for source, want := range map[string]emulator.Vendor{
+		"ciena-cpl":        emulator.Ciena,
+		"glimmerglass":     emulator.Glimmerglass,
 		"cisco-ons15454":   emulator.Cisco,
 		"Infinera-FlexILS": emulator.Infinera,
 		"../tl1/dialect/builtin/infinera-flexils.yaml": emulator.Infinera,

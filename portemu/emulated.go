@@ -27,11 +27,11 @@ func SplitChannelPort(n uint32) (line uint32, channel int, ok bool) {
 }
 
 // An Emulated port is one that an unmodified OpenFlow controller sees: an
-// add/drop port, or one channel of a line port.
+// add/drop or fiber port, or one channel of a line port.
 type Emulated struct {
 	Number   uint32
 	Physical uint32
-	// Slice is the channel, or the whole band for an add/drop port.
+	// Slice is the channel, or the whole band for an add/drop or fiber port.
 	Slice optical.Slice
 }
 
@@ -87,6 +87,9 @@ func (n *Node) Join(in, out uint32) (optical.CrossConnect, error) {
 
 // Ends undoes Join. It reports false if x is not on a channel of the plan.
 func (n *Node) Ends(x optical.CrossConnect) (in, out uint32, ok bool) {
+	if n.FiberSwitch() {
+		return x.In, x.Out, true
+	}
 	c, ok := n.plan.Find(x.Slice.Centre)
 	if !ok || n.plan.Channel(c) != x.Slice {
 		return 0, 0, false

@@ -17,8 +17,11 @@ type Port struct {
 	Number uint32
 	Name   string
 	// Line is set on a port that faces another ROADM and carries many channels.
-	// Any other is an add/drop port, which carries one.
 	Line bool
+	// Fiber is set on the ports of a fiber switch, which joins any two of them
+	// across the whole band. A port that is neither is an add/drop port, which
+	// carries one channel.
+	Fiber bool
 	// Wavelength is the only one that an add/drop port passes; 0 is colorless.
 	Wavelength optical.Frequency
 	// Reaches lists the line ports that an add/drop port can be joined to; none
@@ -43,7 +46,7 @@ type Node struct {
 }
 
 // NewNode returns the node that has these ports, whose numbers must differ and
-// lie within MaxLinePort and MaxAddDropPort.
+// lie within MaxLinePort and MaxAddDropPort. All are fiber ports, or none is.
 func NewNode(plan optical.Plan, ports []Port) *Node {
 	n := &Node{plan: plan, ports: slices.Clone(ports), index: make(map[uint32]int, len(ports))}
 	for i, p := range ports {
@@ -64,7 +67,10 @@ func NewFlexibleNode(plan optical.Plan, ports []Port) *Node {
 // channels of its plan.
 func (n *Node) Flexible() bool { return n.flexible }
 
-// Plan returns the node's channel plan.
+// FiberSwitch reports whether the node's ports are fiber ports.
+func (n *Node) FiberSwitch() bool { return len(n.ports) > 0 && n.ports[0].Fiber }
+
+// Plan returns the node's channel plan. A fiber switch's has no channels.
 func (n *Node) Plan() optical.Plan { return n.plan }
 
 // Ports returns the physical ports in their configured order. The caller must
@@ -93,6 +99,10 @@ func (n *Node) Check(x optical.CrossConnect) error {
 	switch {
 	case x.In == x.Out:
 		return fmt.Errorf("%w: light cannot leave by %s, where it came in", ErrUnreachable, in.Name)
+	case in.Fiber && out.Fiber && x.Slice != optical.WholeBand():
+		return fmt.Errorf("%w: a fiber switch cannot pick out %v", ErrWavelength, x.Slice)
+	case in.Fiber && out.Fiber:
+		return nil
 	case !in.Line && !out.Line:
 		return fmt.Errorf("%w: %s and %s are both add/drop ports", ErrUnreachable, in.Name, out.Name)
 	}

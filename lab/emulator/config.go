@@ -24,7 +24,8 @@ type Config struct {
 	// Username and Password are those of the one account. Letter case matters.
 	Username, Password string
 	// Channels are the wavelengths that it switches. The default is the vendor's:
-	// Channels32 or Channels96. Infinera also switches any slot within their span.
+	// Channels32, Channels88 or Channels96. Infinera also switches any slot within
+	// their span. A fiber switch has none.
 	Channels optical.Plan
 	Ports    []Port
 	// CommandTime is how long a command takes to make or remove a
@@ -39,7 +40,8 @@ type Config struct {
 }
 
 // A Port is a line port, which faces another ROADM and carries every channel,
-// or an add/drop port, which faces a client and carries one.
+// or an add/drop port, which faces a client and carries one. On a fiber switch
+// no port is a line, and each carries the whole band.
 type Port struct {
 	Number uint32
 	Line   bool
@@ -59,7 +61,7 @@ func (p Port) reaches(line uint32) bool {
 
 // withDefaults returns a completed copy that shares nothing with c.
 func (c Config) withDefaults(m model) Config {
-	if c.Channels.Len() == 0 {
+	if c.Channels.Len() == 0 && !m.fiber {
 		c.Channels = m.channels()
 	}
 	if c.CommandTime == 0 {

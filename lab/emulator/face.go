@@ -15,24 +15,33 @@ type Vendor string
 
 // The vendors.
 const (
-	Cisco    Vendor = "cisco"    // ONS 15454 MSTP, on a fixed grid.
-	Infinera Vendor = "infinera" // FlexILS, on the flexible grid.
+	Cisco        Vendor = "cisco"        // ONS 15454 MSTP, on a fixed grid.
+	Infinera     Vendor = "infinera"     // FlexILS, on the flexible grid.
+	Ciena        Vendor = "ciena"        // Common Photonic Layer, on a fixed grid.
+	Glimmerglass Vendor = "glimmerglass" // A fiber switch.
 )
 
 // A model is what sets one vendor's device apart.
 type model struct {
 	newFace  func(*ROADM) (face, error)
-	channels func() optical.Plan // The default plan.
+	channels func() optical.Plan // The default plan; nil for a fiber switch.
 	// flexible hardware switches any slot within the span of its plan.
 	flexible bool
 	// indexed hardware numbers the ends of cross-connects; see Circuit.
 	indexed bool
+	// fiber hardware joins any two ports, across the whole band.
+	fiber bool
+	// acknowledge is set if the device takes commands while it works on earlier
+	// ones. It spells what is sent as each arrives.
+	acknowledge func(ctag string) string
 }
 
 func models() map[Vendor]model {
 	return map[Vendor]model{
-		Cisco:    {newFace: newCisco, channels: Channels32},
-		Infinera: {newFace: newInfinera, channels: Channels96, flexible: true, indexed: true},
+		Cisco:        {newFace: newCisco, channels: Channels32},
+		Infinera:     {newFace: newInfinera, channels: Channels96, flexible: true, indexed: true},
+		Ciena:        {newFace: newCiena, channels: Channels88, acknowledge: cienaInProgress},
+		Glimmerglass: {newFace: newGlimmerglass, fiber: true},
 	}
 }
 

@@ -107,7 +107,7 @@ func (f *infinera) subscribe(on bool) func(request) reply {
 func (f *infinera) retrieveAlarms(request) reply {
 	var rows []string
 	for _, a := range f.roadm.standing() {
-		rows = append(rows, a.AID+","+a.Type+":"+infineraAlarmFields(a.Alarm, a.Severity, a.since))
+		rows = append(rows, a.AID+","+a.Type+":"+genericAlarmFields(a.Alarm, a.Severity, a.since))
 	}
 	return completed(rows...)
 }

@@ -79,11 +79,7 @@ func (f *infinera) reportAlarm(e alarmEvent) string {
 	if e.cleared {
 		severity = "CL"
 	}
-	return f.report(e.at, alarmCodes[severity], e.report, "REPT ALM "+e.Type, e.AID+":"+infineraAlarmFields(e.Alarm, severity, e.at))
-}
-
-func infineraAlarmFields(a Alarm, severity string, at time.Time) string {
-	return fmt.Sprintf(`%s,%s,%s,%s,NEND,RCV:\"%s\"`, severity, a.Condition, a.effect(), at.UTC().Format("01-02,15-04-05"), a.Text)
+	return f.report(e.at, alarmCodes[severity], e.report, "REPT ALM "+e.Type, e.AID+":"+genericAlarmFields(e.Alarm, severity, e.at))
 }
 
 func (f *infinera) reportChange(e changeEvent) string {

@@ -95,7 +95,7 @@ func (s strand) set(whole bool) {
 type Drop struct {
 	ROADM      *ROADM
 	Port       uint32
-	Wavelength optical.Frequency
+	Wavelength optical.Frequency // Zero on a fiber switch.
 }
 
 // Light follows the light that enters an add port, through cross-connects and
@@ -144,7 +144,9 @@ func walk(at lineEnd) (Drop, []hop) {
 		if !ok {
 			break
 		}
-		signal = cmp.Or(signal, c.Slice)
+		if !r.model.fiber {
+			signal = cmp.Or(signal, c.Slice)
+		}
 		if !r.ports[out].Line {
 			return Drop{r, out, signal.Centre}, hops
 		}

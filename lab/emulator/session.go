@@ -37,7 +37,7 @@ func (r *ROADM) Serve(ctx context.Context, l net.Listener) error {
 	}
 }
 
-// A session is one connection. It takes its commands one at a time.
+// A session is one connection. It carries out its commands one at a time.
 type session struct {
 	roadm *ROADM
 	peer  string
@@ -95,6 +95,7 @@ func (r *ROADM) attend(ctx context.Context, conn net.Conn) {
 
 	term := newTerminal(conn, r.cfg.Telnet, r.face.prompt(), func(text string) { s.out.put(output{text: text}) })
 	term.greet(r.face.banner())
+	inTurn, finish := s.pipeline()
 	for !s.out.closed() && ctx.Err() == nil {
 		text, err := term.next()
 		if err != nil {
@@ -104,6 +105,9 @@ func (r *ROADM) attend(ctx context.Context, conn net.Conn) {
 		if r.cfg.Trace != nil {
 			r.cfg.Trace(true, c.Text)
 		}
+		if spell := r.model.acknowledge; spell != nil {
+			s.out.put(output{text: spell(c.CTAG), message: true})
+		}
 		var fault Fault
 		if c.err == nil {
 			fault = r.arrived(c.Command)
@@ -111,13 +115,33 @@ func (r *ROADM) attend(ctx context.Context, conn net.Conn) {
 		if fault.Overtake {
 			wg.Go(func() { s.handle(ctx, c, fault) })
 		} else {
-			s.handle(ctx, c, fault)
+			inTurn(func() { s.handle(ctx, c, fault) })
 		}
 	}
+	finish()
 	s.out.close()
 	pause(connected, lingerTime)
 	hangUp()
 	wg.Wait()
+}
+
+// maxWaiting is how many commands may wait before a session stops reading.
+const maxWaiting = 16
+
+// pipeline returns a way to run commands in order, and to wait for the last. On
+// a device that acknowledges commands, the session reads on meanwhile.
+func (s *session) pipeline() (inTurn func(func()), finish func()) {
+	if s.roadm.model.acknowledge == nil {
+		return func(work func()) { work() }, func() {}
+	}
+	waiting := make(chan func(), maxWaiting)
+	var worker sync.WaitGroup
+	worker.Go(func() {
+		for work := range waiting {
+			work()
+		}
+	})
+	return func(work func()) { waiting <- work }, func() { close(waiting); worker.Wait() }
 }
 
 func peerOf(conn net.Conn) string {

@@ -34,6 +34,9 @@ func (r *ROADM) feasible(c Circuit) error {
 	if !r.switches(c.Slice) {
 		return errOffPlan
 	}
+	if r.model.fiber {
+		return nil
+	}
 	line, other := r.ports[c.In], r.ports[c.Out]
 	if !line.Line {
 		line, other = other, line
@@ -55,6 +58,9 @@ func (r *ROADM) feasible(c Circuit) error {
 
 // switches reports whether the hardware has a passband for s.
 func (r *ROADM) switches(s optical.Slice) bool {
+	if r.model.fiber {
+		return s == optical.WholeBand()
+	}
 	plan := r.cfg.Channels
 	if n, ok := plan.Find(s.Centre); ok && plan.Channel(n) == s {
 		return true

@@ -28,7 +28,8 @@ type aidNumber struct {
 }
 
 var aidNumbers = map[string]aidNumber{
-	"{nm}": {func(_ *Device, s optical.Slice) string { return s.Centre.Nanometres() }, (*Device).sliceAt},
+	"{nm}":    {func(_ *Device, s optical.Slice) string { return s.Centre.Nanometres() }, (*Device).sliceAt},
+	"{nm100}": {(*Device).hundredthsOf, (*Device).sliceAtHundredths},
 	// Other people number their circuits as they like, so an index says nothing.
 	"{index}": {(*Device).indexOf, func(*Device, string) optical.Slice { return optical.Slice{} }},
 }
@@ -48,11 +49,23 @@ func (d *Device) fill(t aidTemplate, s optical.Slice) string {
 	return t.before + aidNumbers[t.variable].write(d, s) + t.after
 }
 
+// spell returns what {direction} stands for in the AID of an RX or a TX.
+func (f aidForm) spell(direction string) string {
+	if direction == "RX" {
+		return cmp.Or(f.RX, direction)
+	}
+	return cmp.Or(f.TX, direction)
+}
+
+func (f aidForm) example(direction string) string {
+	return strings.ReplaceAll(f.Example, "{direction}", f.spell(direction))
+}
+
 func (f aidForm) pattern(direction string) (*regexp.Regexp, error) {
 	if f.Pattern == "" {
 		return nil, errors.New("missing; give a regular expression for the AID")
 	}
-	return regexp.Compile("(?i)^(?:" + strings.ReplaceAll(f.Pattern, "{direction}", direction) + ")$")
+	return regexp.Compile("(?i)^(?:" + strings.ReplaceAll(f.Pattern, "{direction}", regexp.QuoteMeta(f.spell(direction))) + ")$")
 }
 
 // read checks a configured AID against the form and derives its channel form.
@@ -65,9 +78,9 @@ func (f aidForm) read(aid, direction string) (portAID, error) {
 	match := re.FindStringSubmatch(aid)
 	// Whatever the pattern admits, & would make a list or a range of ports.
 	if match == nil || strings.Contains(aid, "&") {
-		return portAID{}, fmt.Errorf("%q is not an AID like %s", aid, strings.ReplaceAll(f.Example, "{direction}", direction))
+		return portAID{}, fmt.Errorf("%q is not an AID like %s", aid, f.example(direction))
 	}
-	known := map[string]string{"{aid}": aid, "{direction}": direction}
+	known := map[string]string{"{aid}": aid, "{direction}": f.spell(direction)}
 	for i, name := range re.SubexpNames() {
 		known["{"+name+"}"] = match[i]
 	}
@@ -87,7 +100,7 @@ func (f aidForm) read(aid, direction string) (portAID, error) {
 		}
 		return portAID{aid, aidTemplate{strings.ToUpper(before), open[0], strings.ToUpper(after)}}, nil
 	default:
-		return portAID{}, fmt.Errorf("channel form %q may use {aid}, {direction}, the pattern's named groups, and {nm} once or {index} once", f.Channel)
+		return portAID{}, fmt.Errorf("channel form %q may use {aid}, {direction}, the pattern's named groups, and {nm} once, {nm100} once or {index} once", f.Channel)
 	}
 }
 
@@ -142,6 +155,18 @@ func (d *Device) sliceAt(nm string) optical.Slice {
 		return optical.Slice{Centre: centre, Width: d.plan.Width()}
 	}
 	return optical.Slice{}
+}
+
+// hundredthsOf spells 1536.61 nm as 153661.
+func (*Device) hundredthsOf(s optical.Slice) string {
+	return strings.Replace(s.Centre.Nanometres(), ".", "", 1)
+}
+
+func (d *Device) sliceAtHundredths(digits string) optical.Slice {
+	if len(digits) != len("153661") {
+		return optical.Slice{}
+	}
+	return d.sliceAt(digits[:4] + "." + digits[4:])
 }
 
 const maxAIDNumbers = 16

@@ -30,18 +30,26 @@ type Hold struct {
 }
 
 // Circuits reads the answer to ListCircuits or FindCircuit. It also returns the
-// rows that do not fit the dialect.
+// rows that do not fit the dialect. A row for an unconnected port is neither.
 func (d *Device) Circuits(m tl1.Message) (circuits []Circuit, unread []string) {
 	layout := d.dialect.operations[opListCircuits].row
-	oneWay := d.dialect.file.Operations[opListCircuits].OneWay
+	entry := d.dialect.file.Operations[opListCircuits]
+	seen := map[[2]string]bool{}
 	for _, row := range m.Rows {
 		v, ok := layout.read(row, "from", "to")
 		if !ok {
 			unread = append(unread, row)
 			continue
 		}
+		// A list of ports, idle ones too, may show a circuit at each of its ends.
+		if ends := [2]string{v["from"], v["to"]}; len(entry.Unconnected) > 0 {
+			if seen[ends] || containsFold(entry.Unconnected, ends[0]) || containsFold(entry.Unconnected, ends[1]) {
+				continue
+			}
+			seen[ends] = true
+		}
 		// A direction that is not known to be one-way is taken to hold both.
-		twoWay := layout.has("direction") && !containsFold(oneWay, v["direction"])
+		twoWay := layout.has("direction") && !containsFold(entry.OneWay, v["direction"])
 		c := Circuit{From: v["from"], To: v["to"], Label: v["label"]}
 		d.resolve(&c, twoWay, v)
 		circuits = append(circuits, c)
@@ -106,6 +114,9 @@ func (d *Device) locateAll(aids string) (places []place, all bool) {
 // spectrumOf returns what a row takes, and whether that is one known slice. Where
 // rows give passbands, they alone count, since an AID cannot tell a width.
 func (d *Device) spectrumOf(row values, places []place) (spectrum []optical.Slice, one bool) {
+	if d.dialect.FiberSwitch() {
+		return []optical.Slice{optical.WholeBand()}, true
+	}
 	if !d.dialect.listsPassbands() {
 		s, agreed := d.commonSlice(places)
 		return []optical.Slice{s}, agreed

@@ -23,7 +23,8 @@ type event struct {
 	row  layout
 }
 
-func parse(name string, text []byte) (*Dialect, error) {
+// parse reads one file. extenders names the files that extend it, if any.
+func parse(name string, text []byte, extenders ...string) (*Dialect, error) {
 	d := &Dialect{}
 	source, err := yamlfile.Parse(name, text, &d.file)
 	// A newer format has keys that this release does not know; that is the cause.
@@ -33,9 +34,14 @@ func parse(name string, text []byte) (*Dialect, error) {
 	if err != nil {
 		return nil, err
 	}
+	if d.file.Extends != "" {
+		if err := d.inherit(source, text, append(extenders, name)); err != nil {
+			return nil, err
+		}
+	}
 	for _, step := range []func() error{
-		d.checkHeader, d.compileQuotes, d.compileSpectrum, d.compilePlans, d.checkAIDs,
-		d.compileOperations, d.checkPassbands, d.compileEvents, d.checkRules,
+		d.checkHeader, d.compileQuotes, d.compileSpectrum, d.compilePlans, d.checkAIDs, d.checkFiberSwitch,
+		d.compileOperations, d.checkPassbands, d.compileEvents, d.checkRules, d.compileInventory,
 	} {
 		if err := step(); err != nil {
 			return nil, source.Locate(err)
@@ -126,11 +132,11 @@ func (d *Dialect) compilePlans() error {
 
 func (d *Dialect) checkAIDs() error {
 	if len(d.file.AIDs) == 0 {
-		return yamlfile.Errorf("aids", "missing; describe the AIDs of line and add-drop ports")
+		return yamlfile.Errorf("aids", "missing; describe the AIDs of line and add-drop ports, or of fiber ports")
 	}
 	for _, kind := range sortedKeys(d.file.AIDs) {
 		key := "aids." + kind
-		if err := oneOf(key, kind, atLine, atAddDrop); err != nil {
+		if err := oneOf(key, kind, atLine, atAddDrop, atFiber); err != nil {
 			return err
 		}
 		// Reading the example proves the pattern and the channel form together.
@@ -141,7 +147,7 @@ func (d *Dialect) checkAIDs() error {
 		if _, err := form.pattern("RX"); err != nil {
 			return yamlfile.Errorf(key+".pattern", "%w", err)
 		}
-		if _, err := form.read(strings.ReplaceAll(form.Example, "{direction}", "RX"), "RX"); err != nil {
+		if _, err := form.read(form.example("RX"), "RX"); err != nil {
 			return yamlfile.Errorf(key, "%w", err)
 		}
 	}
@@ -171,6 +177,9 @@ func (d *Dialect) compileOperations() error {
 		}
 		if row.has("direction") != (len(entry.OneWay) > 0) {
 			return yamlfile.Errorf(key+".one_way", "list the values of {direction} that mean one-way, if and only if the row has it")
+		}
+		if len(entry.Unconnected) > 0 && name != opListCircuits {
+			return yamlfile.Errorf(key+".unconnected", "only %s has this key", opListCircuits)
 		}
 		d.operations[name] = operation{command, row}
 	}
@@ -241,7 +250,7 @@ func (d *Dialect) checkRules() error {
 		if len(rule.Conditions) == 0 {
 			return yamlfile.Errorf(key+".conditions", "missing")
 		}
-		if err := oneOf(key+".at", rule.At, atLine, atChannel, atAddDrop); err != nil {
+		if err := oneOf(key+".at", rule.At, atLine, atChannel, atAddDrop, atFiber); err != nil {
 			return err
 		}
 		if err := rule.Proof.check(key); err != nil {

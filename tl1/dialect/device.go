@@ -13,8 +13,9 @@ import (
 // A Port says what one physical port is called on the device.
 type Port struct {
 	Number uint32
-	Line   bool
-	RX, TX string
+	// A port is an add/drop port unless it is one of these.
+	Line, Fiber bool
+	RX, TX      string
 	// Wavelength is the only one that the port passes, or 0.
 	Wavelength optical.Frequency
 }
@@ -38,7 +39,7 @@ type Device struct {
 var ErrUnsupported = errors.New("the dialect has no such operation")
 
 // NewDevice returns a node with no ports yet. An empty tid means the node at the
-// other end of the connection.
+// other end of the connection. A fiber switch has the zero Plan.
 func (d *Dialect) NewDevice(tid string, plan optical.Plan) (*Device, error) {
 	dev := &Device{dialect: d, tid: tid, plan: plan, byNumber: map[uint32]*port{}, byAID: map[aidTemplate]*port{}}
 	if _, err := dev.KeepAlive(); err != nil {
@@ -53,7 +54,7 @@ func (d *Device) AddPort(config Port) (err error) {
 	p := &port{Port: config}
 	form, ok := d.dialect.file.AIDs[p.kind()]
 	if !ok {
-		return fmt.Errorf("dialect %v has no %s ports", d.dialect, p.kind())
+		return fmt.Errorf("dialect %v has no %s ports; use %s", d.dialect, p.kind(), strings.Join(sortedKeys(d.dialect.file.AIDs), " or "))
 	}
 	if p.rx, err = form.read(p.RX, "RX"); err != nil {
 		return fmt.Errorf("rx: %w", err)
@@ -79,8 +80,11 @@ func (d *Device) AddPort(config Port) (err error) {
 }
 
 func (p *port) kind() string {
-	if p.Line {
+	switch {
+	case p.Line:
 		return atLine
+	case p.Fiber:
+		return atFiber
 	}
 	return atAddDrop
 }
@@ -99,6 +103,10 @@ func (d *Device) command(name string, v values) (tl1.Command, error) {
 	if !ok {
 		return tl1.Command{}, fmt.Errorf("%s: %w", name, ErrUnsupported)
 	}
+	return d.commandOf(op, v)
+}
+
+func (d *Device) commandOf(op operation, v values) (tl1.Command, error) {
 	filled := map[string]tl1.Value{}
 	for _, p := range op.command.Names() {
 		text := v[p]

@@ -27,10 +27,10 @@ func must[T any](v T, err error) T {
 func newDevice(d *Dialect, plan optical.Plan, shelf string) *Device {
 	dev := must(d.NewDevice("ONS2", plan))
 	for _, p := range []Port{
-		{1, true, "LINE-*1-2-RX", "LINE-*1-2-TX", 0},
-		{2, true, "line-*17-2-rx", "LINE-*17-2-TX", 0},
-		{101, false, "CHAN-*14-28-RX", "CHAN-*13-28-TX", channel28.Centre},
-		{102, false, "CHAN-*5-2", "CHAN-*5-2", 0},
+		{Number: 1, Line: true, RX: "LINE-*1-2-RX", TX: "LINE-*1-2-TX"},
+		{Number: 2, Line: true, RX: "line-*17-2-rx", TX: "LINE-*17-2-TX"},
+		{Number: 101, RX: "CHAN-*14-28-RX", TX: "CHAN-*13-28-TX", Wavelength: channel28.Centre},
+		{Number: 102, RX: "CHAN-*5-2", TX: "CHAN-*5-2"},
 	} {
 		p.RX, p.TX = strings.Replace(p.RX, "*", shelf, 1), strings.Replace(p.TX, "*", shelf, 1)
 		must(p, dev.AddPort(p))
@@ -100,15 +100,15 @@ func TestCommandsThatCannotBeWritten(t *testing.T) {
 func TestAddPort(t *testing.T) {
 	dev := ciscoDevice("1-")
 	for p, want := range map[Port]string{
-		{3, true, "LINE-1-3-2-TX", "LINE-1-3-2-TX", 0}:   `rx: "LINE-1-3-2-TX" is not an AID like LINE-1-17-2-RX`,
-		{3, true, "LINE-1-3-2-RX", "LINE-1-03-2-TX", 0}:  "tx: ",
-		{3, false, "CHAN-1-3-ALL", "CHAN-1-3-2-TX", 0}:   "rx: ",
-		{3, true, "LINE-1-3-2-RX", "LINE-1-17-2-TX", 0}:  "LINE-1-17-2-TX already belongs to port 2",
-		{101, true, "LINE-1-3-2-RX", "LINE-1-3-2-TX", 0}: "already is a port 101",
+		{Number: 3, Line: true, RX: "LINE-1-3-2-TX", TX: "LINE-1-3-2-TX"}:   `rx: "LINE-1-3-2-TX" is not an AID like LINE-1-17-2-RX`,
+		{Number: 3, Line: true, RX: "LINE-1-3-2-RX", TX: "LINE-1-03-2-TX"}:  "tx: ",
+		{Number: 3, RX: "CHAN-1-3-ALL", TX: "CHAN-1-3-2-TX"}:   "rx: ",
+		{Number: 3, Line: true, RX: "LINE-1-3-2-RX", TX: "LINE-1-17-2-TX"}:  "LINE-1-17-2-TX already belongs to port 2",
+		{Number: 101, Line: true, RX: "LINE-1-3-2-RX", TX: "LINE-1-3-2-TX"}: "already is a port 101",
 	} {
 		wantError(t, dev.AddPort(p), want)
 	}
-	if err := dev.AddPort(Port{3, true, "LINE-1-3-2-RX", "LINE-1-3-2-TX", 0}); err != nil {
+	if err := dev.AddPort(Port{Number: 3, Line: true, RX: "LINE-1-3-2-RX", TX: "LINE-1-3-2-TX"}); err != nil {
 		t.Errorf("a refused port left something behind: %v", err)
 	}
 }

@@ -17,6 +17,7 @@ type file struct {
 	Format      int    `yaml:"format"`
 	Name        string `yaml:"name"`
 	Description string `yaml:"description"`
+	Extends     string `yaml:"extends"`
 	Limits      struct {
 		CommandLength int `yaml:"command_length"`
 		Outstanding   int `yaml:"outstanding"`
@@ -27,6 +28,7 @@ type file struct {
 	AIDs       map[string]aidForm        `yaml:"aids"`
 	Operations map[string]operationEntry `yaml:"operations"`
 	Events     map[string]eventEntry     `yaml:"events"`
+	Inventory  inventoryEntry            `yaml:"inventory"`
 	Denials    []denial                  `yaml:"denials"`
 	Alarms     struct {
 		Cleared []string    `yaml:"cleared"`
@@ -56,13 +58,17 @@ type aidForm struct {
 	Example string `yaml:"example"`
 	Pattern string `yaml:"pattern"`
 	Channel string `yaml:"channel"`
+	// RX and TX are what {direction} stands for, if not those letters.
+	RX string `yaml:"rx"`
+	TX string `yaml:"tx"`
 }
 
 type operationEntry struct {
-	Command string   `yaml:"command"`
-	Row     string   `yaml:"row"`
-	OneWay  []string `yaml:"one_way"`
-	Proof   proof    `yaml:",inline"`
+	Command     string   `yaml:"command"`
+	Row         string   `yaml:"row"`
+	OneWay      []string `yaml:"one_way"`
+	Unconnected []string `yaml:"unconnected"`
+	Proof       proof    `yaml:",inline"`
 }
 
 type eventEntry struct {
@@ -89,6 +95,7 @@ const (
 	atLine    = "line"
 	atChannel = "channel"
 	atAddDrop = "add-drop"
+	atFiber   = "fiber"
 )
 
 // The operations and events of a dialect.

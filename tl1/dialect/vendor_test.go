@@ -8,7 +8,7 @@ import (
 	"testing"
 )
 
-var vendorWord = regexp.MustCompile(`(?i:cisco|ochnc|linewl|cktid|15454|cmdmde|opwr|mstp|infinera|flexils|ocrs|passbandlist|freqslot)|\b(ONS|NCS|P?CHAN-|LOS-P|[12]WAY)`)
+var vendorWord = regexp.MustCompile(`(?i:cisco|ochnc|linewl|cktid|15454|cmdmde|opwr|mstp|infinera|flexils|ocrs|passbandlist|freqslot|ciena|nortel|glimmerglass|optmon|portid|crs-och|crs-fiber)|\b(ONS|NCS|P?CHAN-|LOS-P|[12]WAY)`)
 
 func TestTheAgentKnowsNoVendor(t *testing.T) {
 	tree := os.DirFS("../..")

@@ -90,11 +90,12 @@ func (p *opticalProfile) describe() (ports []openflow.OpticalPort) {
 	p.holdNews(roleWait)
 	p.peer.described, p.peer.describedAt = map[uint32]bool{}, time.Now()
 	for _, desc := range p.conn.ports.list() {
-		layer := openflow.LayerOCh
-		if physical, _ := p.node.Port(desc.Number); physical.Line {
-			layer = openflow.LayerOMS
+		switch physical, _ := p.node.Port(desc.Number); {
+		case physical.Line:
+			ports = append(ports, openflow.OpticalPort{Port: desc, Layer: openflow.LayerOMS})
+		case !physical.Fiber: // Which has no layer, and is only a plain port.
+			ports = append(ports, openflow.OpticalPort{Port: desc, Layer: openflow.LayerOCh})
 		}
-		ports = append(ports, openflow.OpticalPort{Port: desc, Layer: layer})
 		p.peer.described[desc.Number] = desc.Up()
 	}
 	return ports

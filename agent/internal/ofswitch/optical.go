@@ -62,6 +62,9 @@ func (p *opticalProfile) crossConnect(r rule) (x optical.CrossConnect, err error
 			return x, fmt.Errorf("%w: %w", openflow.ErrBadSetArgument, err)
 		}
 	}
+	if p.node.FiberSwitch() {
+		x.Slice = optical.WholeBand()
+	}
 	if in, ok := p.node.Port(x.In); ok && x.Slice == (optical.Slice{}) {
 		if in.Wavelength == 0 {
 			return x, fmt.Errorf("%w: a flow from a colorless port must set a signal id", openflow.ErrBadSetArgument)
@@ -73,6 +76,9 @@ func (p *opticalProfile) crossConnect(r rule) (x optical.CrossConnect, err error
 
 // narrow applies a channel field to s, the spectrum that a flow has named so far.
 func (p *opticalProfile) narrow(s *optical.Slice, f openflow.Field) error {
+	if p.node.FiberSwitch() {
+		return errors.New("a fiber switch has no channels; leave the signal fields out")
+	}
 	if f.Kind() == openflow.FieldSignalType {
 		if len(f.Value) != 1 || f.Value[0] != openflow.SignalFixedGrid && f.Value[0] != openflow.SignalFlexGrid {
 			return fmt.Errorf("%v is neither fixed grid (1) nor flexible (2)", f)
@@ -123,7 +129,7 @@ func (p *opticalProfile) flows(c *fabric.Circuit) []flow {
 	if !f.adopted {
 		return []flow{f}
 	}
-	id, _ := openflow.SignalFor(c.Slice) // A signal id named it once.
+	id, _ := openflow.SignalFor(c.Slice) // A signal id named it once, if either port is a line.
 	f.match = openflow.Match{openflow.InPort(c.In)}
 	if in, _ := p.node.Port(c.In); in.Line {
 		f.match = append(f.match, id.Field(openflow.EncodingBasic))

@@ -1,6 +1,7 @@
 package ofswitch
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
@@ -114,6 +115,9 @@ func (standard) present(f flow) (flow, bool) { return f, true }
 func (p Profile) Check(node *portemu.Node) error {
 	if p != Circuit {
 		return nil
+	}
+	if node.FiberSwitch() {
+		return errors.New("it switches wavelengths, and a fiber switch has none; use mapping or optical")
 	}
 	if n := len(node.Ports()); n > openflow.MaxCircuitPorts {
 		return fmt.Errorf("the circuit addendum counts up to %d ports, and there are %d", openflow.MaxCircuitPorts, n)
