@@ -31,8 +31,10 @@ func TestOverSSH(t *testing.T) {
 
 	wrong := r.cfg
 	wrong.Device.Password = "mistyped"
-	if _, err := agent.Check(t.Context(), wrong); err == nil || !strings.Contains(err.Error(), fingerprint) {
-		t.Errorf("with no host key: %v; want the fingerprint", err)
+	report, err := agent.Check(t.Context(), wrong)
+	r.must(err)
+	if report.Failures() == 0 || !strings.Contains(fmt.Sprint(report.Tests), fingerprint) {
+		t.Errorf("with no host key: %v; want a failure with the fingerprint", report.Tests)
 	}
 	same(t, "passwords seen", r.device.FailedLogins(), 0)
 
