@@ -36,7 +36,7 @@ func wantDeviceFault(t *testing.T, config, password string, wants ...string) {
 
 	out := run(t, 1, program("roadmd"), "check", "--config", config)
 	wantText(t, out, wants...)
-	wantCount(t, out, "\n", 1)
+	wantCount(t, out, "\nfailed ", 1)
 	wantCount(t, out, password, 0)
 
 	agent := start(t, "ROADMD_LOG_LEVEL=debug", program("roadmd"), "--config", config)
@@ -80,10 +80,12 @@ func TestCheckReportsAsJSON(t *testing.T) {
 	d := newDevice(t)
 	d.east.Cut()
 	out := run(t, 0, program("roadmd"), "check", "--format", "json", "--config", exampleConfig(t, d.address))
-	var got any
+	var got map[string]any
 	must(t, json.Unmarshal([]byte(out), &got))
+	delete(got, "tests")
+	delete(got, "assumed")
 	want := map[string]any{"ports": 4.0, "device": map[string]any{"own_circuits": 0.0, "foreign_circuits": 0.0, "alarms": 1.0}}
-	if diff := cmp.Diff(any(want), got); diff != "" {
+	if diff := cmp.Diff(want, got); diff != "" {
 		t.Errorf("the report (-want +got):\n%s", diff)
 	}
 }

@@ -23,23 +23,37 @@ func checkCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		result := struct {
-			Ports  int           `json:"ports"`
-			Device *agent.Report `json:"device,omitempty"`
-		}{Ports: len(cfg.Ports)}
-		if !*offline {
-			report, err := agent.Check(cmd.Context(), cfg)
-			if err != nil {
-				return err
-			}
-			result.Device = &report
+		var report agent.Report
+		if *offline {
+			report, err = agent.CheckOffline(cfg)
+		} else {
+			report, err = agent.Check(cmd.Context(), cfg)
 		}
-		return format.Print(cmd.OutOrStdout(), result, func(w io.Writer) {
-			fmt.Fprintf(w, "The config is valid: %d ports.\n", result.Ports)
-			if r := result.Device; r != nil {
-				fmt.Fprintf(w, "Logged in to %s. Circuits: %d own, %d foreign. Alarms: %d.\n", cfg.Device.Address, r.Own, r.Foreign, r.Alarms)
-			}
-		})
+		if err != nil {
+			return cli.Usage(err)
+		}
+		if err := format.Print(cmd.OutOrStdout(), report, func(w io.Writer) { printReport(w, report) }); err != nil {
+			return err
+		}
+		if n := report.Failures(); n > 0 {
+			return fmt.Errorf("%d of %d tests failed", n, len(report.Tests))
+		}
+		return nil
 	}
 	return cmd
+}
+
+func printReport(w io.Writer, r agent.Report) {
+	fmt.Fprintf(w, "The config is valid: %d ports.\n", r.Ports)
+	for _, t := range r.Tests {
+		fmt.Fprintf(w, "%s\t%s\t%s\n", t.Result, t.Name, t.Detail)
+	}
+	// A failure should be the last thing on the screen.
+	if len(r.Assumed) == 0 || r.Failures() > 0 {
+		return
+	}
+	fmt.Fprintln(w, "\nThe dialect only assumes these; no capture or manual confirms them:")
+	for _, e := range r.Assumed {
+		fmt.Fprintf(w, "  %s\t%s\n", e.Key, e.Text)
+	}
 }

@@ -94,6 +94,33 @@ operations:
     evidence: manual
     note: From published clients, which find OPWR left out where there is no light.
 
+inventory:
+  lists:
+    - {command: "RTRV-INV:{tid}:ALL:{ctag};", row: "{aid},{card}", evidence: capture}
+    - {command: "RTRV-OTS:{tid}:ALL:{ctag};", row: "{aid}", evidence: manual}
+    - {command: "RTRV-OCH:{tid}:ALL:{ctag};", row: "{aid}", evidence: manual}
+  ports:
+    - type: line
+      aid: 'LINE-(?P<slot>(\d+-)?\d+)-(?P<n>2)-{direction}'
+      card: 'OPT-BST.*'
+      card_at: SLOT-{slot}
+      evidence: assumed
+      note: A booster's port 2 is taken to face the span.
+    - type: add-drop
+      aid: 'CHAN-(?P<slot>(\d+-)?\d+)-(?P<n>\d+)-{direction}'
+      card: '32-?(WSS|DMX|MUX)(-O)?'
+      card_at: SLOT-{slot}
+      plan: cisco-32
+      evidence: assumed
+      note: No inventory on record holds these cards.
+    - type: add-drop
+      aid: 'CHAN-(?P<slot>(\d+-)?\d+)-(?P<n>\d+)-{direction}'
+      card: '40-?(WSS|DMX|MUX)-C'
+      card_at: SLOT-{slot}
+      plan: cisco-40
+      evidence: assumed
+      note: No inventory on record holds these cards.
+
 events:
   alarm:
     verb: REPT ALM

@@ -44,6 +44,16 @@ operations:
     evidence: assumed
     note: No alarm of this device is on record; this is the common form of TL1.
 
+inventory:
+  lists:
+    - {command: "RTRV-CRS-FIBER::ALL:{ctag};", row: "GGN:IPORTID={aid}", evidence: capture}
+  ports:
+    - type: fiber
+      aid: '1(?P<n>\d{4})'
+      tx: "2{n}"
+      evidence: assumed
+      note: An unconnected output is not listed, so each input is taken to have one.
+
 events:
   alarm:
     verb: REPT ALM
