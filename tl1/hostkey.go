@@ -50,7 +50,7 @@ func ParseHostKey(text string) (HostKeys, error) {
 		if hash, digest, _ := strings.Cut(word, ":"); strings.EqualFold(hash, "SHA256") {
 			sum, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(digest, "=."))
 			if err != nil || len(sum) != sha256.Size {
-				return HostKeys{}, errors.New("the fingerprint is damaged; 43 characters follow SHA256:")
+				return HostKeys{}, errors.New("the fingerprint is damaged; it needs SHA256: and 43 characters")
 			}
 			return HostKeys{fingerprint: "SHA256:" + base64.RawStdEncoding.EncodeToString(sum)}, nil
 		}
