@@ -29,6 +29,7 @@ type Dialect struct {
 	quote      map[string]*regexp.Regexp
 	operations map[string]operation
 	events     map[string]event
+	inventory  inventory
 }
 
 // Builtins returns the names of the dialects that are built in.
@@ -45,7 +46,8 @@ func Builtins() []string {
 // does if source holds a slash or a dot.
 func IsPath(source string) bool { return strings.ContainsAny(source, `/\.`) }
 
-// Load reads a built-in dialect by name, or a dialect file of at most 4 MiB.
+// Load reads a built-in dialect by name, or a dialect file of at most 4 MiB,
+// with any that it extends.
 func Load(source string) (*Dialect, error) {
 	text, err := read(source)
 	if err != nil {
