@@ -17,7 +17,7 @@ import (
 
 func newTL1Command() *cobra.Command {
 	cmd := &cobra.Command{Use: "tl1", Short: "Work with raw TL1"}
-	cmd.AddCommand(newTL1ParseCommand())
+	cmd.AddCommand(newTL1ParseCommand(), shellCommand())
 	return cmd
 }
 
