@@ -102,7 +102,7 @@ func TestAddPort(t *testing.T) {
 	for p, want := range map[Port]string{
 		{Number: 3, Line: true, RX: "LINE-1-3-2-TX", TX: "LINE-1-3-2-TX"}:   `rx: "LINE-1-3-2-TX" is not an AID like LINE-1-17-2-RX`,
 		{Number: 3, Line: true, RX: "LINE-1-3-2-RX", TX: "LINE-1-03-2-TX"}:  "tx: ",
-		{Number: 3, RX: "CHAN-1-3-ALL", TX: "CHAN-1-3-2-TX"}:   "rx: ",
+		{Number: 3, RX: "CHAN-1-3-ALL", TX: "CHAN-1-3-2-TX"}:                "rx: ",
 		{Number: 3, Line: true, RX: "LINE-1-3-2-RX", TX: "LINE-1-17-2-TX"}:  "LINE-1-17-2-TX already belongs to port 2",
 		{Number: 101, Line: true, RX: "LINE-1-3-2-RX", TX: "LINE-1-3-2-TX"}: "already is a port 101",
 	} {
