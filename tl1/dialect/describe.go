@@ -26,8 +26,8 @@ type Entry struct {
 // Description returns the dialect's own words on which devices it is for.
 func (d *Dialect) Description() string { return d.file.Description }
 
-// Entries lists the spectrum, plans, operations, events, denials and alarm
-// rules, in that order, with those that the dialect inherits.
+// Entries lists the spectrum, plans, operations, events, denials, alarm
+// rules and inventory, in that order, with those that the dialect inherits.
 func (d *Dialect) Entries() []Entry {
 	var entries []Entry
 	add := func(key, text, row string, p proof) {
@@ -59,5 +59,6 @@ func (d *Dialect) Entries() []Entry {
 	for i, rule := range f.Alarms.Down {
 		add(fmt.Sprintf("alarms.down[%d]", i), fmt.Sprintf("%v at %s", rule.Conditions, rule.At), "", rule.Proof)
 	}
+	d.describeInventory(add)
 	return entries
 }
