@@ -23,7 +23,7 @@ stop_programs() {
 		wait "$pid"
 	done
 }
-trap '(($? == 0)) || tail -n 20 "$work"/*.log; stop_programs || true; rm -rf "$work"' EXIT
+trap '(($? == 0)) || tail -n 20 "$work"/*.log 2>/dev/null || true; stop_programs || true; rm -rf "$work"' EXIT
 
 # await FILE PATTERN prints the first match, once there is one.
 await() {
@@ -42,19 +42,19 @@ first_circuit() {
 
 	"$bin/roadm-lab" roadm --config "$example" --listen 127.0.0.1:0 --trace >lab.log 2>&1 &
 	device=$(await lab.log 'TL1 on \K\S+')
-	ROADMD_DEVICE_PASSWORD='example#1' "$bin/roadmd" init --device "$device" --username PROV1 >new.yaml
-	install -m 640 -g "$gid" new.yaml "$config"
+	ROADMD_DEVICE_PASSWORD='example#1' "$bin/roadmd" init --device "$device" --username PROV1 --output "$config"
+	chmod 640 "${config%.yaml}.password"
 	install -d -m 700 -o "$uid" -g "$gid" "$state"
 
-	local -x ROADMD_DEVICE_PASSWORD='example#1' ROADMD_STATE_DIR=$state
+	local -x ROADMD_STATE_DIR=$state
 	local -x ROADMD_OPENFLOW_LISTEN='[{address: "tcp:127.0.0.1:0"}]' ROADMD_HTTP_LISTEN=127.0.0.1:0
 	"${as_user[@]}" "$bin/roadmd" check --config "$config"
 	"${as_user[@]}" "$bin/roadmd" --config "$config" 2>agent.log &
 	switch=tcp:$(await agent.log 'listening for OpenFlow.*?\K127\.0\.0\.1:\d+')
 
-	ovs-ofctl --timeout 30 add-flow "$switch" in_port=101,actions=output:2028
+	ovs-ofctl --timeout 30 add-flow "$switch" in_port=228,actions=output:2028
 	await lab.log 'ENT-OCHNC.*'
-	ovs-ofctl --timeout 30 dump-flows "$switch" | grep 'in_port=101.*output:2028' || fail "the flow is not listed"
+	ovs-ofctl --timeout 30 dump-flows "$switch" | grep 'in_port=228.*output:2028' || fail "the flow is not listed"
 	"$bin/roadmd" check --config "$config" | grep '\b1 own' || fail "the device has no circuit of the agent's"
 	stop_programs
 	[[ -n $(ls -A "$state") ]] || fail "nothing was saved in $state"

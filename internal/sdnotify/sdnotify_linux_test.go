@@ -20,7 +20,7 @@ func TestReady(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			defer conn.Close()
+			defer func() { _ = conn.Close() }()
 			t.Setenv("NOTIFY_SOCKET", socket)
 			if err := errors.Join(Ready(), conn.SetReadDeadline(time.Now().Add(time.Minute))); err != nil {
 				t.Fatal(err)
