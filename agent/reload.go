@@ -16,7 +16,7 @@ import (
 func (a *Agent) Reload(cfg Config) error {
 	next := a.cfg
 	next.Device.Username, next.Device.Password, next.Device.PasswordFile = cfg.Device.Username, cfg.Device.Password, cfg.Device.PasswordFile
-	next.Log.Level = cfg.Log.Level
+	next.Device.SSH, next.Log.Level = cfg.Device.SSH, cfg.Log.Level
 	// The new credentials must suit the dialect and address that stay in use.
 	s, err := next.resolve()
 	if err != nil {

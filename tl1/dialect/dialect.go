@@ -73,6 +73,12 @@ func (d *Dialect) String() string { return d.file.Name }
 // Outstanding returns how many commands the device takes before it answers one.
 func (d *Dialect) Outstanding() int { return max(1, d.file.Limits.Outstanding) }
 
+// AnnouncesChanges reports whether the device says when its circuits change.
+func (d *Dialect) AnnouncesChanges() bool {
+	_, ok := d.events[eventChange]
+	return ok
+}
+
 // Labelled reports whether the device keeps a label with each circuit.
 func (d *Dialect) Labelled() bool { return d.operations[opListCircuits].row.has("label") }
 

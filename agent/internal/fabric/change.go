@@ -72,9 +72,7 @@ func (f *Fabric) change(ctx context.Context, who string, why Reason, plan Plan) 
 			return err
 		}
 	}
-	// The device checks what is sent to it. An answer from the table alone needs
-	// a table that nobody has cast doubt on.
-	if (err != nil || len(j.restate) > 0) && f.doubts.any(f.account.get().Username) {
+	if f.mustLookAgain(j, err) {
 		if err := f.reconcile(ctx); err != nil {
 			return err
 		}
@@ -95,6 +93,18 @@ func (f *Fabric) change(ctx context.Context, who string, why Reason, plan Plan) 
 		}
 	}
 	return err
+}
+
+// mustLookAgain reports whether the table is too old for what prepare made of it.
+func (f *Fabric) mustLookAgain(j *job, refusal error) bool {
+	// A device that announces no changes may have a circuit that the table lacks,
+	// and some hand its ports to whoever asks next.
+	if refusal == nil && len(j.add) > 0 && !f.device.Dialect().AnnouncesChanges() {
+		return true
+	}
+	// Otherwise the device checks what is sent to it. An answer from the table alone
+	// needs a table that nobody has cast doubt on.
+	return (refusal != nil || len(j.restate) > 0) && f.doubts.any(f.account.get().Username)
 }
 
 // takeTurn waits, first come first served, unless the device is or becomes
