@@ -151,6 +151,17 @@ func TestAFiberThatSomebodyMovedIsNotDisconnected(t *testing.T) {
 	r.expectSlots(r.crossConnectOf(hop{1, 3}))
 }
 
+func TestAnUnannouncedCircuitIsNotTakenOver(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, fiberSwitch)
+	c := r.dial(openflow.V13)
+	r.must(r.device.Connect(r.crossConnectOf(hop{1, 3}), ""))
+	refused(t, c, c.Do(addFlow(1, 2)), openflow.ErrOverlap)
+	same(t, "connects sent", r.device.Count("ENT-CRS-FIBER"), 0)
+	c.Must(addFlow(2, 1))
+	same(t, "connects sent", r.device.Count("ENT-CRS-FIBER"), 1)
+}
+
 func TestWhatAFiberSwitchCannotHave(t *testing.T) {
 	t.Parallel()
 	for want, tweak := range map[string]func(*rig){
