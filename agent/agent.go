@@ -56,13 +56,10 @@ func New(cfg Config, log *zap.Logger) (*Agent, error) {
 }
 
 func (a *Agent) openFabric(cfg Config) (err error) {
-	if cfg.StateDir == "" {
-		a.log.Info("no state_dir is set, so a restart will keep the light but lose cookies, priorities and time-outs")
-	} else if a.store, err = store.Open(cfg.StateDir, uint64(cfg.Node.DatapathID), a.log); err != nil {
-		return fmt.Errorf("state_dir: %w", err)
-	}
-	if cfg.ReadOnly {
-		a.log.Info("read_only is set, so every change will be refused")
+	if cfg.StateDir != "" {
+		if a.store, err = store.Open(cfg.StateDir, uint64(cfg.Node.DatapathID), a.log); err != nil {
+			return fmt.Errorf("state_dir: %w", err)
+		}
 	}
 	a.setup.fabric.Log, a.setup.fabric.Store = a.log, a.store
 	a.fabric, err = fabric.New(a.setup.fabric)
@@ -142,6 +139,12 @@ func (a *Agent) Ready() error { return a.fabric.Ready() }
 // called once.
 func (a *Agent) Run(ctx context.Context) error {
 	defer a.Close()
+	if a.store == nil {
+		a.log.Info("no state_dir is set, so a restart will keep the light but lose cookies, priorities and time-outs")
+	}
+	if a.cfg.ReadOnly {
+		a.log.Info("read_only is set, so every change will be refused")
+	}
 	g, ctx := errgroup.WithContext(ctx)
 	g.Go(func() error { return a.fabric.Run(ctx) })
 	for i, l := range a.listeners {

@@ -39,7 +39,7 @@ func initCommand() *cobra.Command {
 	f.StringVar(&o.device.Address, "device", "", "`HOST:PORT` of the TL1 server")
 	f.StringVar(&o.device.Username, "username", "", "the `account` on the device")
 	f.StringVar(&o.device.PasswordFile, "password-file", "", "a `file` that holds the password, which the config will name")
-	f.StringVar(&o.device.Dialect, "dialect", "cisco-ons15454", "a built-in dialect's `name`, or the path of a file")
+	f.StringVar(&o.device.Dialect, "dialect", dialect.Default(), "a built-in dialect's `name`, or the path of a file")
 	f.StringVar(&o.device.TID, "tid", "", "the `TID` of a node behind this one (default: the node itself)")
 	f.StringVar(&o.device.Transport, "transport", "telnet", "the `kind` of connection: ssh, telnet or tcp")
 	f.StringVar(&o.device.SSH.HostKey, "host-key", "", "with ssh, the device's host `key`, as for device.ssh.host_key")

@@ -7,7 +7,9 @@ package dialect
 import (
 	"embed"
 	"fmt"
+	"io/fs"
 	"maps"
+	"path"
 	"regexp"
 	"slices"
 	"strings"
@@ -17,7 +19,7 @@ import (
 	"github.com/roadmd/roadmd/optical"
 )
 
-//go:embed builtin/*.yaml
+//go:embed builtin/*.yaml builtin/default
 var builtin embed.FS
 
 // A Dialect is a dialect file that has been read and checked.
@@ -34,12 +36,17 @@ type Dialect struct {
 
 // Builtins returns the names of the dialects that are built in.
 func Builtins() []string {
-	entries, _ := builtin.ReadDir("builtin") // Embedded, so it cannot fail.
-	names := make([]string, len(entries))
-	for i, e := range entries {
-		names[i] = strings.TrimSuffix(e.Name(), ".yaml")
+	names, _ := fs.Glob(builtin, "builtin/*.yaml") // The pattern is valid.
+	for i, name := range names {
+		names[i] = strings.TrimSuffix(path.Base(name), ".yaml")
 	}
 	return names
+}
+
+// Default returns the name of the dialect that tools offer first.
+func Default() string {
+	name, _ := builtin.ReadFile("builtin/default") // Embedded, so it cannot fail.
+	return strings.TrimSpace(string(name))
 }
 
 // IsPath reports whether Load takes source as a path rather than a name: it
