@@ -99,6 +99,7 @@ func (f *Fabric) changeAlarms(edit func(*State) []dialect.Alarm) {
 	f.update(func(s *State) {
 		wasFull := s.alarms.Full()
 		news = edit(s)
+		s.alarmNews = news
 		filled = s.alarms.Full() && !wasFull
 		now := time.Now()
 		for _, a := range news {

@@ -25,12 +25,16 @@ type State struct {
 	locks   map[Lock]bool
 	power   PowerReading
 
+	neighbours []Neighbour
+
 	refusals []Refusal
 	refused  int
 
 	// What has changed since the watchers last heard.
-	touched map[uint32]bool
-	removed []Removal
+	touched       map[uint32]bool
+	removed       []Removal
+	alarmNews     []dialect.Alarm
+	newNeighbours bool
 }
 
 // A side is one direction of one port.
@@ -66,6 +70,10 @@ type Event struct {
 	// Ports lists the physical ports whose light, locks or holders may differ.
 	Ports   []uint32
 	Removed []Removal
+	// Alarms lists the raises and clears. A new severity is a raise.
+	Alarms []dialect.Alarm
+	// Neighbours is set if State.Neighbours differs.
+	Neighbours bool
 }
 
 // A Removal is a circuit that has left the table.
@@ -250,11 +258,11 @@ func (s *State) setLock(l Lock, locked bool) {
 }
 
 func (s *State) takeEvent() (Event, bool) {
-	if len(s.touched) == 0 {
+	if len(s.touched) == 0 && len(s.alarmNews) == 0 && !s.newNeighbours {
 		return Event{}, false
 	}
-	e := Event{Ports: slices.Sorted(maps.Keys(s.touched)), Removed: s.removed}
+	e := Event{Ports: slices.Sorted(maps.Keys(s.touched)), Removed: s.removed, Alarms: s.alarmNews, Neighbours: s.newNeighbours}
 	clear(s.touched)
-	s.removed = nil
+	s.removed, s.alarmNews, s.newNeighbours = nil, nil, false
 	return e, true
 }
