@@ -1,6 +1,6 @@
-// Package agent makes one TL1-only ROADM an OpenFlow switch. It owns the config
-// and the wiring of the agent's parts, and knows nothing of the controller, the
-// lab or any vendor.
+// Package agent makes one TL1-only ROADM an OpenFlow and SNMP device. It owns the
+// config and the wiring of the agent's parts, and knows nothing of the
+// controller, the lab or any vendor.
 package agent
 
 import (
@@ -17,6 +17,7 @@ import (
 	"github.com/roadmd/roadmd/agent/internal/admin"
 	"github.com/roadmd/roadmd/agent/internal/fabric"
 	"github.com/roadmd/roadmd/agent/internal/ofswitch"
+	"github.com/roadmd/roadmd/agent/internal/snmp"
 	"github.com/roadmd/roadmd/agent/internal/store"
 	"github.com/roadmd/roadmd/internal/cli"
 	"github.com/roadmd/roadmd/internal/httpapi"
@@ -32,10 +33,12 @@ type Agent struct {
 	store   *store.Store // Nil without state_dir.
 	fabric  *fabric.Fabric
 	sw      *ofswitch.Switch
+	gateway *snmp.Gateway // Nil without snmp.listen.
 
 	listeners []net.Listener
 	http      net.Listener // May be nil.
 	routes    http.Handler
+	snmp      net.PacketConn // May be nil.
 }
 
 // New checks cfg, and opens the agent's state and listeners. Call Run, or else
@@ -46,7 +49,7 @@ func New(cfg Config, log *zap.Logger) (*Agent, error) {
 		return nil, err
 	}
 	a := &Agent{cfg: cfg, started: time.Now(), setup: s, log: log}
-	for _, step := range []func(Config) error{a.openFabric, a.openSwitch, a.openHTTP} {
+	for _, step := range []func(Config) error{a.openFabric, a.openSwitch, a.openSNMP, a.openHTTP} {
 		if err := step(cfg); err != nil {
 			a.Close()
 			return nil, err
@@ -106,6 +109,9 @@ func (a *Agent) Close() {
 	if a.http != nil {
 		a.http.Close()
 	}
+	if a.snmp != nil {
+		a.snmp.Close()
+	}
 	if a.store != nil {
 		if err := a.store.Close(); err != nil {
 			a.log.Warn("closing the state file", zap.Error(err))
@@ -155,6 +161,10 @@ func (a *Agent) Run(ctx context.Context) error {
 	}
 	for _, e := range a.setup.controllers {
 		g.Go(func() error { return a.sw.Dial(ctx, e.HostPort, e.Dial, e.profile) })
+	}
+	if a.gateway != nil {
+		a.log.Info("listening for SNMP", zap.Stringer("address", a.SNMPAddr()))
+		g.Go(func() error { return a.gateway.Run(ctx, a.snmp) })
 	}
 	if a.http != nil {
 		a.log.Info("listening for HTTP", zap.Stringer("address", a.http.Addr()))

@@ -27,6 +27,7 @@ type Config struct {
 	Channels optical.PlanSpec `yaml:"channels"`
 	Ports    []PortConfig     `yaml:"ports"`
 	OpenFlow OpenFlowConfig   `yaml:"openflow"`
+	SNMP     SNMPConfig       `yaml:"snmp"`
 	Guards   GuardsConfig     `yaml:"guards"`
 	HTTP     HTTPConfig       `yaml:"http"`
 	Log      LogConfig        `yaml:"log"`
@@ -149,6 +150,9 @@ func LoadConfig(path string) (Config, error) {
 	l.anchor("state_dir", &cfg.StateDir)
 	cfg.OpenFlow.TLS.Anchor(file, l.dir)
 	if err := l.secret("device.password", &cfg.Device.Password, &cfg.Device.PasswordFile); err != nil {
+		return Config{}, file.Locate(err)
+	}
+	if err := cfg.SNMP.readSecrets(l); err != nil {
 		return Config{}, file.Locate(err)
 	}
 	s, err := cfg.resolve()

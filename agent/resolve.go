@@ -11,6 +11,7 @@ import (
 
 	"github.com/roadmd/roadmd/agent/internal/fabric"
 	"github.com/roadmd/roadmd/agent/internal/ofswitch"
+	"github.com/roadmd/roadmd/agent/internal/snmp"
 	"github.com/roadmd/roadmd/internal/ofnet"
 	"github.com/roadmd/roadmd/internal/yamlfile"
 	"github.com/roadmd/roadmd/tl1/dialect"
@@ -23,6 +24,7 @@ type setup struct {
 	sw                  ofswitch.Config
 	controllers, listen []endpoint
 	tls                 *ofnet.Credentials
+	snmp                *snmp.Config // Nil if SNMP is off.
 }
 
 type endpoint struct {
@@ -35,7 +37,7 @@ func (cfg Config) resolve() (*setup, error) {
 	s := &setup{}
 	for _, step := range []func(*setup) error{
 		cfg.resolveDevice, cfg.resolveLogin, cfg.resolveTimes, cfg.resolvePorts, cfg.resolveOpenFlow, cfg.resolveDescription,
-		cfg.resolveState, cfg.resolveGuards, cfg.resolveHTTP,
+		cfg.resolveState, cfg.resolveGuards, cfg.resolveHTTP, cfg.resolveSNMP,
 	} {
 		if err := step(s); err != nil {
 			return nil, err

@@ -19,14 +19,15 @@
 node:
   # What controllers show as the switch's description. Default: device.tid.
   name: ONS2
-  # 16 hexadecimal digits, not all zero; required if OpenFlow is used. The mark on
-  # the agent's circuits is made from it, so give each agent its own and keep it:
+  # 16 hexadecimal digits, not all zero; required for OpenFlow or SNMP write access.
+  # The mark on the agent's circuits is made from it, so give each its own and keep it:
   # after a change, the circuits made before count as somebody else's.
   datapath_id: "0000000000000002"
 
 # The folder for the state file, which keeps cookies, priorities, time-outs and
 # PORT_MODs across a restart. Each agent needs its own. Default: none, so these are
-# lost, though the light stays on. Required if the dialect has no labels.
+# lost, though the light stays on. Required if the dialect has no labels, and by
+# snmp.users.
 state_dir: state
 
 # If true, everything is visible and each change is refused, and logged with the
@@ -138,6 +139,44 @@ openflow:
     manufacturer: roadmd
     # hardware: ONS 15454 # Default: the dialect.
     # software: "9.2" # Default: roadmd and its version.
+
+# See snmp.md. Each *_file key names a file like device.password_file, and takes the
+# place of the key before it.
+snmp:
+  # The UDP address to serve. Default: none, and SNMP is off.
+  listen: 127.0.0.1:1161
+  # For SNMPv2c, which sends the name in the clear. There is no default community.
+  communities:
+    - name: public # Up to 127 bytes.
+      # name_file: community.txt
+      access: read # read or write
+  # For SNMPv3. Default: none. A password has at least 8 bytes.
+  users:
+    - name: noc # Up to 32 bytes.
+      auth: sha256 # sha224, sha256, sha384 or sha512. Required.
+      auth_password: "example#2"
+      # auth_password_file: noc-auth.txt
+      privacy: aes # aes (128 bits), aes192 or aes256; or none, for authNoPriv.
+      privacy_password: "example#3"
+      # privacy_password_file: noc-privacy.txt
+      access: read # read or write
+  # sysDescr, sysContact and sysLocation, in up to 255 ASCII characters each.
+  # description: Ethernet Switch # Default: roadmd, its version and the dialect.
+  contact: ""
+  location: ""
+  # 5 to 32 octets in hexadecimal, different for each agent. Default: made up at the
+  # first start, kept in state_dir, and logged.
+  # engine_id: "80007ed9044f4e5332"
+  # Who is sent notifications. Default: nobody.
+  targets:
+    # - address: 127.0.0.1:1162
+    #   community: traps # For SNMPv2c. It grants no access to the agent.
+    #   community_file: traps.txt
+    #   user: noc # For SNMPv3, instead of a community: one of users.
+    #   inform: false # If true, each is repeated until it is acknowledged.
+  # The most notifications in a second, 1 to 10000, of each kind: links, alarms and
+  # refusals.
+  notification_rate: 100
 
 # See operations.md.
 guards:

@@ -71,6 +71,7 @@ add_contents() {
 	roadmd)
 		add_program roadmctl
 		add_service roadmd@.service
+		add share/snmp/mibs mibs/*.txt
 		add share/doc/roadmd docs/*.md docs/*.yaml
 		add share/doc/roadmd/examples examples/agent/*.yaml
 		add share/snmp/mibs mibs/*

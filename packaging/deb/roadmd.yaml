@@ -6,7 +6,7 @@ section: net
 maintainer: ${MAINTAINER}
 license: Apache-2.0
 description: |-
-  agent that makes a TL1-only ROADM an OpenFlow switch
+  agent that makes a TL1-only ROADM an OpenFlow and SNMP device
   Holds the agent, roadmd, and the operator's tool, roadmctl.
 contents:
   - {src: usr, dst: /usr, type: tree}
