@@ -62,10 +62,8 @@ var digestSizes = map[gosnmp.SnmpV3AuthProtocol]int{
 	gosnmp.SHA224: 16, gosnmp.SHA256: 24, gosnmp.SHA384: 32, gosnmp.SHA512: 48,
 }
 
-func validEngineID(id string) bool { return len(id) >= 5 && len(id) <= 32 }
-
 func (c Config) check() error {
-	if !validEngineID(string(c.EngineID)) {
+	if len(c.EngineID) < 5 || len(c.EngineID) > 32 {
 		return fmt.Errorf("the engine ID has %d octets; want 5 to 32", len(c.EngineID))
 	}
 	if c.Boots < 1 || c.Boots >= maxBoots {
