@@ -31,7 +31,7 @@ const (
 	twoWay = 2
 )
 
-const maxText = 255 // Of an SnmpAdminString.
+const maxText = 255 // Of a DisplayString.
 
 // A row is one direction of a circuit, so that a two-way one is found under
 // whichever end it was made from.

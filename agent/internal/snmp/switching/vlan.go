@@ -93,7 +93,9 @@ func (p *plan) editBridge(s *fabric.State, old *settings, r *request) error {
 			return id.at.refuse(gosnmp.InconsistentValue, "VLAN %d does not exist", id.value)
 		}
 		// A VLAN that only its circuit stands for must now outlast it, as its PVID does.
-		p.settings.VLANs[id.value] = p.settings.VLANs[id.value]
+		if _, kept := p.settings.VLANs[id.value]; !kept {
+			p.settings.VLANs[id.value] = vlanSettings{}
+		}
 		p.settings.PVIDs[port] = id.value
 	}
 	return nil
