@@ -74,8 +74,9 @@ func (t *Tables) apply(ctx context.Context, who string, r *request) error {
 	defer t.setting.Unlock()
 
 	before, p := t.settings.Load(), new(plan)
+	earlier := p
 	err := t.fabric.Change(ctx, who, func(s *fabric.State) (fabric.Change, error) {
-		p = &plan{who: who}
+		earlier, p = p, &plan{who: who}
 		err := p.make(s, before, r)
 		return fabric.Change{
 			Remove: p.remove, Add: p.add, Together: true,
@@ -83,6 +84,12 @@ func (t *Tables) apply(ctx context.Context, who string, r *request) error {
 		}, err
 	})
 	if err != nil {
+		// After the device refuses an addition, the fabric plans again to look for a
+		// clash. By then, what could not be put back is no longer among the removals.
+		if errors.Is(err, fabric.ErrRefused) && len(earlier.add) > 0 {
+			earlier.blocked = p.blocked
+			p = earlier
+		}
 		return t.explain(p, err)
 	}
 	// A circuit that was switched stays so: the device alone gives its VLAN's
