@@ -110,7 +110,7 @@ func (a *Agent) Close() {
 		a.http.Close()
 	}
 	if a.snmp != nil {
-		a.snmp.Close()
+		_ = a.snmp.Close() // Run may have closed it.
 	}
 	if a.store != nil {
 		if err := a.store.Close(); err != nil {
