@@ -47,10 +47,7 @@ func newTarget(t Target) (*target, error) {
 // Notify queues a notification, to which it adds sysUpTime and snmpTrapOID. It never
 // blocks, and may be called before Run.
 func (r *Responder) Notify(trap mib.OID, bindings ...mib.Binding) {
-	bindings = slices.Concat([]mib.Binding{
-		{OID: sysUpTime, Value: mib.Ticks(uint32(time.Since(r.started) / (10 * time.Millisecond)))},
-		{OID: snmpTrapOID, Value: mib.Identifier(trap)},
-	}, bindings)
+	bindings = slices.Concat(r.heading(trap), bindings)
 	for _, t := range r.targets {
 		select {
 		case t.queue <- bindings:
@@ -58,6 +55,14 @@ func (r *Responder) Notify(trap mib.OID, bindings ...mib.Binding) {
 			r.dropped.Add(1)
 			r.log.warn("SNMP notification dropped: too many are waiting", zap.String("target", t.Addr))
 		}
+	}
+}
+
+// heading returns the bindings that start a notification (RFC 3416, 4.2.6).
+func (r *Responder) heading(trap mib.OID) []mib.Binding {
+	return []mib.Binding{
+		{OID: sysUpTime, Value: mib.Ticks(uint32(time.Since(r.started) / (10 * time.Millisecond)))},
+		{OID: snmpTrapOID, Value: mib.Identifier(trap)},
 	}
 }
 

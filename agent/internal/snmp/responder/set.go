@@ -25,8 +25,13 @@ const (
 // manager changes each time.
 type setKey [sha256.Size]byte
 
-func (req *request) key() setKey {
+func keyOf(req *request) setKey {
 	return sha256.Sum256(fmt.Appendf(nil, "%q %q %d %#v", req.who(), req.community, req.requestID, req.bindings))
+}
+
+type waitingSet struct {
+	key setKey
+	req *request
 }
 
 type finishedSet struct {
@@ -36,7 +41,7 @@ type finishedSet struct {
 
 // A setQueue holds SETs in the order of their arrival, and remembers how they ended.
 type setQueue struct {
-	waiting chan *request
+	waiting chan waitingSet
 
 	mu       sync.Mutex
 	pending  map[setKey]*request // The latest copy, which is the one its manager awaits.
@@ -46,7 +51,7 @@ type setQueue struct {
 
 func newSetQueue() *setQueue {
 	return &setQueue{
-		waiting:  make(chan *request, maxWaitingSets),
+		waiting:  make(chan waitingSet, maxWaitingSets),
 		pending:  map[setKey]*request{},
 		outcomes: map[setKey]outcome{},
 	}
@@ -55,7 +60,7 @@ func newSetQueue() *setQueue {
 // add queues req unless it is a repeat. If it repeats one that has ended, add returns
 // the outcome. ok is false if the queue is full.
 func (q *setQueue) add(req *request) (ended *outcome, ok bool) {
-	key := req.key()
+	key := keyOf(req)
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	q.forget()
@@ -64,7 +69,7 @@ func (q *setQueue) add(req *request) (ended *outcome, ok bool) {
 	}
 	if q.pending[key] == nil {
 		select {
-		case q.waiting <- req:
+		case q.waiting <- waitingSet{key, req}:
 		default:
 			return nil, false
 		}
@@ -73,9 +78,8 @@ func (q *setQueue) add(req *request) (ended *outcome, ok bool) {
 	return nil, true
 }
 
-// finish records an outcome and returns the copy of req to answer.
-func (q *setQueue) finish(req *request, o outcome) *request {
-	key := req.key()
+// finish records an outcome and returns the copy of the request to answer.
+func (q *setQueue) finish(key setKey, o outcome) *request {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	latest := q.pending[key]
@@ -122,12 +126,12 @@ func (r *Responder) runSets(ctx context.Context) {
 		select {
 		case <-ctx.Done():
 			return
-		case req := <-r.sets.waiting:
+		case set := <-r.sets.waiting:
 			if ctx.Err() != nil {
 				return
 			}
-			o := r.apply(ctx, req)
-			r.respond(r.sets.finish(req, o), o, req.bindings)
+			o := r.apply(ctx, set.req)
+			r.respond(r.sets.finish(set.key, o), o, set.req.bindings)
 		}
 	}
 }
