@@ -10,6 +10,7 @@ import (
 	"net"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -51,6 +52,8 @@ type Gateway struct {
 	notifier  *notifier
 	// fixed holds the objects whose rows never change.
 	fixed []mib.Object
+	// switched is nil after a change.
+	switched atomic.Pointer[snapshot]
 
 	// mu is taken inside the fabric's lock, so its holder must not call the fabric.
 	mu         sync.Mutex
@@ -94,15 +97,38 @@ func (g *Gateway) Tree() mib.Tree {
 	g.mu.Lock()
 	alarms, neighbours := g.alarms.table(), g.neighbours
 	g.mu.Unlock()
-	return mib.NewTree(slices.Concat(g.fixed, alarms, neighbours, g.switching.Objects())...)
+	return mib.NewTree(slices.Concat(g.fixed, alarms, neighbours, g.switchingObjects())...)
+}
+
+// A snapshot is switching's objects, each filled when it is first read.
+type snapshot struct {
+	objects []mib.Object
+	taken   time.Time
+}
+
+// maxSnapshotAge covers what changes with no event: a foreign circuit on no
+// configured port.
+const maxSnapshotAge = time.Second
+
+// switchingObjects shares one snapshot among requests. To list every circuit for
+// each would make a walk quadratic.
+func (g *Gateway) switchingObjects() []mib.Object {
+	s := g.switched.Load()
+	if s == nil || time.Since(s.taken) > maxSnapshotAge {
+		s = &snapshot{g.switching.Objects(), time.Now()}
+		g.switched.Store(s)
+	}
+	return s.objects
 }
 
 // Set implements mib.Objects.
 func (g *Gateway) Set(ctx context.Context, who string, bindings []mib.Binding) error {
+	defer g.switched.Store(nil) // A VLAN can change while no circuit does.
 	return g.switching.Set(ctx, who, bindings)
 }
 
 func (g *Gateway) watch(s *fabric.State, e fabric.Event) {
+	g.switched.Store(nil)
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	now := g.uptime()

@@ -116,3 +116,18 @@ func TestUncountedBootHasAnotherEngineID(t *testing.T) {
 		t.Errorf("the engine ID was used again, with boot %d", boots)
 	}
 }
+
+func TestSnapshotLastsUntilAChange(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		g := newGateway()
+		renewedBy := func(step func()) bool {
+			before := g.switchingObjects()
+			step()
+			return &before[0] != &g.switchingObjects()[0]
+		}
+		same(t, renewedBy(func() { g.Tree() }), false)
+		same(t, renewedBy(func() { g.watch(nil, fabric.Event{}) }), true)
+		same(t, renewedBy(func() { same(t, g.Set(t.Context(), "noc", nil), nil) }), true)
+		same(t, renewedBy(func() { time.Sleep(2 * maxSnapshotAge) }), true)
+	})
+}
