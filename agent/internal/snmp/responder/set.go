@@ -26,7 +26,11 @@ const (
 type setKey [sha256.Size]byte
 
 func keyOf(req *request) setKey {
-	return sha256.Sum256(fmt.Appendf(nil, "%q %q %d %#v", req.who(), req.community, req.requestID, req.bindings))
+	sender := req.who()
+	if req.user != nil {
+		sender = req.user.Name // The digest does not cover the address, so a copy could come from any.
+	}
+	return sha256.Sum256(fmt.Appendf(nil, "%q %q %d %#v", sender, req.community, req.requestID, req.bindings))
 }
 
 type waitingSet struct {
