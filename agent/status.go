@@ -8,6 +8,7 @@ import (
 	"github.com/roadmd/roadmd/agent/internal/fabric"
 	"github.com/roadmd/roadmd/internal/agentapi"
 	"github.com/roadmd/roadmd/internal/cli"
+	"github.com/roadmd/roadmd/internal/dpid"
 	"github.com/roadmd/roadmd/optical"
 	"github.com/roadmd/roadmd/portemu"
 )
@@ -25,7 +26,7 @@ func (a *Agent) status() agentapi.Status {
 		Controllers: a.controllerStatus(), Ports: []agentapi.Port{}, Alarms: []agentapi.Alarm{}, Refusals: []agentapi.Refusal{},
 	}
 	a.fabric.View(func(s *fabric.State) {
-		st.Circuits, st.Power = circuitStatus(s), powerStatus(s.Power())
+		st.Neighbours, st.Circuits, st.Power = neighbourStatus(s), circuitStatus(s), powerStatus(s.Power())
 		for _, p := range s.Node().Ports() {
 			st.Ports = append(st.Ports, portStatus(s, p))
 		}
@@ -82,6 +83,21 @@ func portStatus(s *fabric.State, p portemu.Port) agentapi.Port {
 	return port
 }
 
+func neighbourStatus(s *fabric.State) []agentapi.Neighbour {
+	all := []agentapi.Neighbour{}
+	for _, n := range s.Neighbours() {
+		all = append(all, agentapi.Neighbour{Port: n.Port, Direction: direction(n.Out), Peer: dpid.ID(n.Peer).String(), PeerPort: n.PeerPort})
+	}
+	return all
+}
+
+func direction(out bool) string {
+	if out {
+		return agentapi.TX
+	}
+	return agentapi.RX
+}
+
 func circuitStatus(s *fabric.State) []agentapi.Circuit {
 	all := []agentapi.Circuit{}
 	for _, own := range s.Circuits() {
@@ -111,10 +127,7 @@ func crossConnectStatus(plan optical.Plan, x optical.CrossConnect) agentapi.Circ
 func powerStatus(r fabric.PowerReading) agentapi.Power {
 	power := agentapi.Power{Read: r.At, Problem: errorText(r.Err), Levels: []agentapi.Level{}}
 	for _, p := range r.Powers {
-		level := agentapi.Level{Port: p.Port, Direction: agentapi.RX}
-		if p.Out {
-			level.Direction = agentapi.TX
-		}
+		level := agentapi.Level{Port: p.Port, Direction: direction(p.Out)}
 		if p.Slice != optical.WholeBand() {
 			level.Centre = p.Slice.Centre.String()
 		}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -32,6 +33,8 @@ func agentCommands() []*cobra.Command {
 			func(s agentapi.Status) any {
 				return map[string]any{"device": s.Device, "ports": s.Ports, "power": s.Power}
 			}),
+		viewCommand("neighbours", "List what discovery found at the far end of an agent's line ports", printNeighbours,
+			func(s agentapi.Status) any { return map[string]any{"device": s.Device, "neighbours": s.Neighbours} }),
 		viewCommand("circuits", "List the circuits on an agent's device, own and foreign", printCircuits,
 			func(s agentapi.Status) any { return map[string]any{"device": s.Device, "circuits": s.Circuits} }),
 		viewCommand("alarms", "List the alarms on an agent's device", printAlarms,
@@ -45,12 +48,9 @@ func viewCommand(name, short string, table func(io.Writer, agentapi.Status), par
 	cmd := &cobra.Command{Use: name, Short: short, Args: cobra.NoArgs}
 	client, format := agentFlag(cmd), cli.FormatFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		var s agentapi.Status
-		if err := client.Call(cmd.Context(), http.MethodGet, agentapi.StatusRoute, nil, http.StatusOK, &s); err != nil {
+		s, err := readStatus(cmd.Context(), client)
+		if err != nil {
 			return err
-		}
-		if s.Device.Address == "" {
-			return errors.New("the answer is not an agent's status; check --agent")
 		}
 		if !s.Device.Ready && !format.JSON() {
 			printRow(cmd.ErrOrStderr(), "This may be out of date: "+s.Device.Problem)
@@ -58,6 +58,16 @@ func viewCommand(name, short string, table func(io.Writer, agentapi.Status), par
 		return format.Print(cmd.OutOrStdout(), part(s), func(w io.Writer) { table(w, s) })
 	}
 	return cmd
+}
+
+func readStatus(ctx context.Context, client *httpapi.Client) (s agentapi.Status, err error) {
+	if err := client.Call(ctx, http.MethodGet, agentapi.StatusRoute, nil, http.StatusOK, &s); err != nil {
+		return s, err
+	}
+	if s.Device.Address == "" {
+		return s, errors.New("the answer is not an agent's status; check --agent")
+	}
+	return s, nil
 }
 
 func traceCommand() *cobra.Command {

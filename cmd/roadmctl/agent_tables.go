@@ -90,6 +90,24 @@ func printPorts(w io.Writer, s agentapi.Status) {
 	}
 }
 
+// printNeighbours has a row for every line port, so that a missing link shows.
+func printNeighbours(w io.Writer, s agentapi.Status) {
+	far := func(port uint32, direction string) string {
+		for _, n := range s.Neighbours {
+			if n.Port == port && n.Direction == direction {
+				return fmt.Sprintf("%s:%d", n.Peer, n.PeerPort)
+			}
+		}
+		return ""
+	}
+	fmt.Fprintln(w, "PORT\tNAME\tSTATE\tRECEIVES FROM\tSENDS TO")
+	for _, p := range s.Ports {
+		if p.Type == "line" {
+			printRow(w, p.Number, p.Name, p.State, far(p.Number, agentapi.RX), far(p.Number, agentapi.TX))
+		}
+	}
+}
+
 func printCircuits(w io.Writer, s agentapi.Status) {
 	fmt.Fprintln(w, "IN\tOUT\tWAYS\tCHANNEL\tCENTRE\tWIDTH\tOWNER\tDETAIL")
 	for _, c := range s.Circuits {

@@ -11,13 +11,13 @@ import (
 func TestTablesDisarmDeviceText(t *testing.T) {
 	const text = "a\x1b[2J\u009b\u202e\r\n\tb"
 	s := agentapi.Status{
-		Ports:    []agentapi.Port{{Name: text}},
+		Ports:    []agentapi.Port{{Name: text, Type: "line"}},
 		Circuits: []agentapi.Circuit{{FromAID: text, Label: text}},
 		Alarms:   []agentapi.Alarm{{AID: text, Condition: text, Severity: text, Text: text}},
 		Power:    agentapi.Power{Problem: text},
 		Refusals: []agentapi.Refusal{{Reason: text}},
 	}
-	for _, table := range []func(io.Writer, agentapi.Status){printStatus, printPorts, printCircuits, printAlarms} {
+	for _, table := range []func(io.Writer, agentapi.Status){printStatus, printPorts, printNeighbours, printCircuits, printAlarms} {
 		var out strings.Builder
 		table(&out, s)
 		if got := out.String(); strings.ContainsAny(got, "\x1b\u009b\u202e\r") || !strings.Contains(got, "a�[2J�����b") {

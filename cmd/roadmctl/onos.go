@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -11,7 +12,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/roadmd/roadmd/agent"
+	"github.com/roadmd/roadmd/internal/agentapi"
 	"github.com/roadmd/roadmd/internal/cli"
+	"github.com/roadmd/roadmd/internal/httpapi"
 	"github.com/roadmd/roadmd/internal/onos"
 	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/internal/yamlfile"
@@ -22,21 +25,34 @@ const maxLinePort = 64
 
 func onosCommand() *cobra.Command {
 	netcfg := &cobra.Command{
-		Use:     "netcfg [AGENT-CONFIG...]",
-		Short:   "Write the network config that shows agents to ONOS as linked ROADMs",
-		Example: "  roadmctl onos netcfg --topology testbed\n  roadmctl onos netcfg ons1.yaml ons2.yaml --link ONS1:2=ONS2:1",
+		Use:   "netcfg [AGENT-CONFIG...]",
+		Short: "Write the network config that shows agents to ONOS as linked ROADMs",
+		Example: "  roadmctl onos netcfg --topology testbed\n  roadmctl onos netcfg ons1.yaml ons2.yaml --link ONS1:2=ONS2:1\n" +
+			"  roadmctl onos netcfg --agent ons1:9464 --agent ons2:9464",
 	}
 	topo := netcfg.Flags().String("topology", "", "a topology `file`, or a built-in name")
 	links := netcfg.Flags().StringArray("link", nil, "a pair of fibers between two line ports, like `A:1=B:2`; repeatable")
+	agents := netcfg.Flags().StringArray("agent", nil, "host:port or `URL` of a running agent, for the links that it has discovered; repeatable")
 	driver := netcfg.Flags().String("driver", "oplk-roadm", "the `name` of ONOS's driver")
 	cli.FormatFlag(netcfg) // The result is JSON either way.
 	netcfg.RunE = func(cmd *cobra.Command, configs []string) error {
 		if *driver == "" {
 			return cli.Usage(errors.New("--driver is empty; without a driver, ONOS sees a packet switch"))
 		}
-		network, err := onosNetwork(configs, *topo, *links)
+		running, err := readStatuses(cmd.Context(), *agents)
+		if err != nil {
+			return err
+		}
+		network, err := onosNetwork(running, configs, *topo, *links)
 		if err != nil {
 			return cli.Usage(err)
+		}
+		leftOut, err := network.AddDiscovered(running)
+		if err != nil {
+			return err
+		}
+		for _, why := range leftOut {
+			printRow(cmd.ErrOrStderr(), "Left out: "+why)
 		}
 		out := json.NewEncoder(cmd.OutOrStdout())
 		out.SetIndent("", "  ")
@@ -47,12 +63,28 @@ func onosCommand() *cobra.Command {
 	return cmd
 }
 
+func readStatuses(ctx context.Context, addresses []string) (all []agentapi.Status, err error) {
+	for _, address := range addresses {
+		s, err := readStatus(ctx, &httpapi.Client{Server: "the agent", Flag: "--agent", Address: address})
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", address, err)
+		}
+		all = append(all, s)
+	}
+	return all, nil
+}
+
 // onosNetwork reads the agents first, so that every link is checked against their ports.
-func onosNetwork(configs []string, topo string, links []string) (*onos.Network, error) {
-	if len(configs) == 0 && topo == "" {
-		return nil, errors.New("give --topology, agents' config files, or both")
+func onosNetwork(running []agentapi.Status, configs []string, topo string, links []string) (*onos.Network, error) {
+	if len(running)+len(configs) == 0 && topo == "" {
+		return nil, errors.New("give --topology, --agent or agents' config files")
 	}
 	network := new(onos.Network)
+	for _, s := range running {
+		if err := network.AddAgent(s); err != nil {
+			return nil, err
+		}
+	}
 	for _, path := range configs {
 		if err := addONOSAgent(network, path); err != nil {
 			return nil, err

@@ -1,10 +1,14 @@
 package main
 
 import (
+	"encoding/json"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"strings"
 	"testing"
 
+	"github.com/roadmd/roadmd/internal/agentapi"
 	"github.com/roadmd/roadmd/internal/cli"
 )
 
@@ -55,6 +59,47 @@ func TestONOSNetcfg(t *testing.T) {
 		root.SetOut(&out)
 		root.SetErr(&out)
 		status := cli.Run(t.Context(), root, strings.Fields("onos netcfg "+c.args))
+		if got := strings.Join(strings.Fields(out.String()), " "); status != c.status || !strings.Contains(got, c.want) {
+			t.Errorf("%s: status %d and %s\nwant %d and %s", c.args, status, got, c.status, c.want)
+		}
+	}
+}
+
+func TestNeighboursOfRunningAgents(t *testing.T) {
+	const idA, idB = "000000000000000a", "000000000000000b"
+	serve := func(name, id string, neighbours ...agentapi.Neighbour) string {
+		s := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+			_ = json.NewEncoder(w).Encode(agentapi.Status{
+				Name: name, DatapathID: id, Device: agentapi.Device{Address: "roadm", Ready: true}, Neighbours: neighbours,
+				Ports: []agentapi.Port{{Number: 1, Type: "line"}, {Number: 2, Type: "line"}},
+			})
+		}))
+		t.Cleanup(s.Close)
+		return " --agent " + s.URL
+	}
+	far := func(port uint32, direction, peer string, peerPort uint32) agentapi.Neighbour {
+		return agentapi.Neighbour{Port: port, Direction: direction, Peer: peer, PeerPort: peerPort}
+	}
+	a := serve("A", idA, far(1, "rx", idB, 2), far(1, "tx", idB, 2), far(2, "tx", idB, 1))
+	b := serve("B", idB, far(1, "rx", idA, 2), far(2, "rx", idA, 1), far(2, "tx", idA, 1))
+	for _, c := range []struct {
+		args   string
+		status int
+		want   string
+	}{
+		{"neighbours" + a, 0, "1 - - " + idB + ":2 " + idB + ":2 2 - - - " + idB + ":1"},
+		{"onos netcfg" + a + b, 0, `"links": { "of:` + idA + "/1-of:" + idB + `/2": { "basic": { "durable": true, "type": "OPTICAL" } }, "of:` + idB + "/2-"},
+		{"onos netcfg" + a + b, 0, "Left out: A:2 has no pair of fibers"},
+		{"onos netcfg" + a, 0, "Left out: A:1 leads to " + idB},
+		{"onos netcfg" + a + serve("B", idB), 0, "Left out: A:1 leads to B:2, which does not say the same"},
+		{"onos netcfg" + a + b + " --link A:1=B:1", 1, "A:1 is already linked"},
+		{"onos netcfg" + serve("C", "nonsense"), 2, "nonsense"},
+	} {
+		var out strings.Builder
+		root := newRoot()
+		root.SetOut(&out)
+		root.SetErr(&out)
+		status := cli.Run(t.Context(), root, strings.Fields(c.args))
 		if got := strings.Join(strings.Fields(out.String()), " "); status != c.status || !strings.Contains(got, c.want) {
 			t.Errorf("%s: status %d and %s\nwant %d and %s", c.args, status, got, c.status, c.want)
 		}

@@ -20,6 +20,7 @@ type Status struct {
 	Device      Device       `json:"device"`
 	Controllers []Controller `json:"controllers"`
 	Ports       []Port       `json:"ports"`
+	Neighbours  []Neighbour  `json:"neighbours"`
 	Circuits    []Circuit    `json:"circuits"`
 	Alarms      []Alarm      `json:"alarms"`
 	Power       Power        `json:"power"`
@@ -62,6 +63,16 @@ type Port struct {
 	Type     string `json:"type"`
 	State    string `json:"state"`
 	Circuits int    `json:"circuits"`
+}
+
+// A Neighbour is the far end of one fiber of a line port, as discovery found it.
+type Neighbour struct {
+	Port uint32 `json:"port"`
+	// Direction is RX or TX.
+	Direction string `json:"direction"`
+	// Peer is a datapath id.
+	Peer     string `json:"peer"`
+	PeerPort uint32 `json:"peer_port"`
 }
 
 // A Circuit is a cross-connect. A foreign one may lack ports and spectrum, and
