@@ -69,6 +69,8 @@ type PortConfig struct {
 	TX         string   `yaml:"tx"`
 	Wavelength string   `yaml:"wavelength"`
 	Reaches    []uint32 `yaml:"reaches"`
+	// TestTransmitter reserves an add-drop port for tones, and hides it from controllers.
+	TestTransmitter bool `yaml:"test_transmitter"`
 	// Count makes the entry a range, in whose Name, RX, TX and Wavelength {n} counts
 	// up from First, or from 1. LoadConfig expands it.
 	Count *uint32 `yaml:"count"`

@@ -31,6 +31,9 @@ func (cfg Config) resolvePorts(s *setup) error {
 		if err != nil {
 			return fail(i, err)
 		}
+		if d := device.Dialect(); p.Transmitter && !d.SendsTones() {
+			return fail(i, fmt.Errorf("dialect %v has no tone_on and tone_off, so it cannot use a test transmitter", d))
+		}
 		if other, ok := numbers[p.Number]; ok {
 			return fail(i, fmt.Errorf("number %d is taken by ports[%d]", p.Number, entries[other].index))
 		}
@@ -60,7 +63,7 @@ func (cfg Config) resolvePorts(s *setup) error {
 }
 
 func (c PortConfig) resolve(plan optical.Plan) (portemu.Port, error) {
-	p := portemu.Port{Number: c.Number, Name: cmp.Or(c.Name, fmt.Sprint("port", c.Number)), Reaches: c.Reaches}
+	p := portemu.Port{Number: c.Number, Name: cmp.Or(c.Name, fmt.Sprint("port", c.Number)), Reaches: c.Reaches, Transmitter: c.TestTransmitter}
 	kind, limit := strings.NewReplacer("_", "-", "/", "-").Replace(strings.ToLower(c.Type)), uint32(portemu.MaxAddDropPort)
 	switch kind {
 	case "line":
@@ -76,6 +79,9 @@ func (c PortConfig) resolve(plan optical.Plan) (portemu.Port, error) {
 	case "add-drop":
 	default:
 		return p, fmt.Errorf("type is %q; use line or add-drop, or fiber on a fiber switch", c.Type)
+	}
+	if c.TestTransmitter && kind != "add-drop" {
+		return p, errors.New("test_transmitter is for add-drop ports")
 	}
 	if c.Number < 1 || c.Number > limit {
 		return p, fmt.Errorf("number is %d; %s ports have 1 to %d", c.Number, kind, limit)

@@ -97,6 +97,9 @@ ports:
     wavelength: 1556.55
     # The line ports that it can be joined to. Default: directionless.
     reaches: [2]
+    # Reserves it for the tones of link discovery, and hides it from controllers. It
+    # needs a light source, and must carry no traffic. See discovery.md.
+    test_transmitter: false
 
   # A range is one entry for many ports, numbered upwards from its number. In name,
   # rx, tx and wavelength, {n} counts up from first. Keep the quotes around it.

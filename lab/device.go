@@ -34,6 +34,7 @@ func DeviceFor(cfg agent.Config) (emulator.Config, error) {
 	}
 	for _, p := range cfg.Ports {
 		port := emulator.Port{Number: p.Number, Line: strings.EqualFold(p.Type, "line"), RX: p.RX, TX: p.TX, Reaches: p.Reaches}
+		port.TestTransmitter = p.TestTransmitter
 		if p.Wavelength != "" {
 			if port.Wavelength, err = optical.ParseFrequency(p.Wavelength); err != nil {
 				return emulator.Config{}, fmt.Errorf("port %d: %w", p.Number, err)

@@ -27,6 +27,8 @@ type Port struct {
 	// Reaches lists the line ports that an add/drop port can be joined to; none
 	// is directionless.
 	Reaches []uint32
+	// Transmitter is set on an add/drop port that is reserved for tones.
+	Transmitter bool
 }
 
 // Why a cross-connect cannot exist on a node, whatever else is lit.
@@ -43,14 +45,21 @@ type Node struct {
 	flexible bool
 	ports    []Port
 	index    map[uint32]int
+	// transmitters are kept apart from ports, so that nothing can show or join them.
+	transmitters []Port
 }
 
 // NewNode returns the node that has these ports, whose numbers must differ and
 // lie within MaxLinePort and MaxAddDropPort. All are fiber ports, or none is.
 func NewNode(plan optical.Plan, ports []Port) *Node {
-	n := &Node{plan: plan, ports: slices.Clone(ports), index: make(map[uint32]int, len(ports))}
-	for i, p := range ports {
-		n.index[p.Number] = i
+	n := &Node{plan: plan, index: make(map[uint32]int, len(ports))}
+	for _, p := range ports {
+		if p.Transmitter {
+			n.transmitters = append(n.transmitters, p)
+			continue
+		}
+		n.index[p.Number] = len(n.ports)
+		n.ports = append(n.ports, p)
 	}
 	return n
 }
@@ -76,6 +85,15 @@ func (n *Node) Plan() optical.Plan { return n.plan }
 // Ports returns the physical ports in their configured order. The caller must
 // not change them.
 func (n *Node) Ports() []Port { return n.ports }
+
+// Transmitters returns the test transmitters, which no other method counts as
+// ports. The caller must not change them.
+func (n *Node) Transmitters() []Port { return n.transmitters }
+
+// Sends reports whether add/drop port p can put s on a line.
+func (p Port) Sends(line uint32, s optical.Slice) bool {
+	return (len(p.Reaches) == 0 || slices.Contains(p.Reaches, line)) && (p.Wavelength == 0 || p.Wavelength == s.Centre)
+}
 
 // Port returns the physical port with that number.
 func (n *Node) Port(number uint32) (Port, bool) {

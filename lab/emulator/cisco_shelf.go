@@ -190,12 +190,16 @@ func (s *ciscoShelf) oneWay(source, destination string) (optical.CrossConnect, e
 	return x, nil
 }
 
+// ciscoChannel returns the AID of one channel of a line.
+func ciscoChannel(line string, s optical.Slice) string {
+	return "LINEWL" + strings.TrimPrefix(line, "LINE") + "-" + s.Centre.Nanometres()
+}
+
 // aids is the inverse of crossConnect.
 func (s *ciscoShelf) aids(x optical.CrossConnect) string {
-	nm := x.Slice.Centre.Nanometres()
 	name := func(p Port, aid string) string {
 		if p.Line {
-			return "LINEWL" + strings.TrimPrefix(aid, "LINE") + "-" + nm
+			return ciscoChannel(aid, x.Slice)
 		}
 		return aid
 	}

@@ -31,6 +31,13 @@ type Config struct {
 	// CommandTime is how long a command takes to make or remove a
 	// cross-connect. Zero means 60 ms; see NoDelay.
 	CommandTime time.Duration
+	// ToneTime is how long the light of a test transmitter takes to be detectable
+	// at the far end of its fiber.
+	ToneTime time.Duration
+	// ToneLoss is the share of its tones, 0 to 1, that are never detected. Seed
+	// and Name decide which.
+	ToneLoss float64
+	Seed     uint64
 	// Telnet adds option negotiation, a banner, echo and prompts, as on a real
 	// node's port 3083. Without it sessions are raw, as on port 3082.
 	Telnet bool
@@ -53,6 +60,8 @@ type Port struct {
 	// Reaches lists the line ports that an add/drop port can be connected to.
 	// Empty means all.
 	Reaches []uint32
+	// TestTransmitter makes what an add port sends a tone; see Config.ToneTime.
+	TestTransmitter bool
 }
 
 func (p Port) reaches(line uint32) bool {
@@ -83,6 +92,9 @@ func (c Config) check() (map[uint32]Port, error) {
 	if !plainText(c.Username) {
 		return nil, fmt.Errorf("username %q: %w", c.Username, errNotPlain)
 	}
+	if c.ToneTime < 0 || !(c.ToneLoss >= 0 && c.ToneLoss <= 1) {
+		return nil, fmt.Errorf("tone time %v must not be negative, and tone loss %v must be 0 to 1", c.ToneTime, c.ToneLoss)
+	}
 	ports := make(map[uint32]Port, len(c.Ports))
 	for _, p := range c.Ports {
 		if _, taken := ports[p.Number]; taken {
@@ -104,6 +116,8 @@ func (p Port) check(channels optical.Plan, ports map[uint32]Port) error {
 		return errors.New("a line port needs both an RX and a TX AID")
 	case p.Line && (p.Wavelength != 0 || len(p.Reaches) > 0):
 		return errors.New("only an add/drop port has a wavelength or reaches")
+	case p.Line && p.TestTransmitter:
+		return errors.New("only an add/drop port can be a test transmitter")
 	case p.RX == "" && p.TX == "":
 		return errors.New("it needs an RX or a TX AID")
 	}

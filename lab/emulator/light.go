@@ -9,7 +9,7 @@ import (
 	"github.com/roadmd/roadmd/optical"
 )
 
-// A Fiber joins two line ports, with a strand in each direction.
+// A Fiber joins two line ports, with a strand in each direction or in one.
 type Fiber struct {
 	mu      sync.Mutex // Keeps a cut and a repair from interleaving.
 	strands []strand
@@ -22,44 +22,66 @@ type lineEnd struct {
 	port  uint32
 }
 
+// A socket takes one strand: it is one direction of a line port.
+type socket struct {
+	port uint32
+	out  bool
+}
+
 // Join lays a fiber between two line ports that have none. A line port without
 // a fiber carries no light, but raises no alarm.
 func Join(a *ROADM, aPort uint32, b *ROADM, bPort uint32) (*Fiber, error) {
 	near, far := lineEnd{a, aPort}, lineEnd{b, bPort}
-	if err := near.claim(); err != nil {
-		return nil, err
+	return lay(strand{near, far}, strand{far, near})
+}
+
+// JoinStrand lays one strand, from the TX of a line port to the RX of any, even
+// the same. One-way links, crossed fibers and loopbacks are made of these.
+func JoinStrand(from *ROADM, fromPort uint32, to *ROADM, toPort uint32) (*Fiber, error) {
+	return lay(strand{lineEnd{from, fromPort}, lineEnd{to, toPort}})
+}
+
+// lay takes all the sockets that the strands need, or none.
+func lay(strands ...strand) (*Fiber, error) {
+	var undo []func()
+	for _, s := range strands {
+		for i, end := range []lineEnd{s.from, s.to} {
+			if err := end.claim(i == 0); err != nil {
+				for _, release := range undo {
+					release()
+				}
+				return nil, err
+			}
+			undo = append(undo, func() { end.release(i == 0) })
+		}
 	}
-	if err := far.claim(); err != nil {
-		near.release()
-		return nil, err
-	}
-	f := &Fiber{strands: []strand{{near, far}, {far, near}}}
+	f := &Fiber{strands: strands}
 	f.Repair()
 	return f, nil
 }
 
-func (e lineEnd) claim() error {
+func (e lineEnd) claim(out bool) error {
 	r := e.roadm
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	switch {
 	case !r.ports[e.port].Line:
 		return fmt.Errorf("join fiber: %s has no line port %d", r.Name(), e.port)
-	case r.joined[e.port]:
+	case r.joined[socket{e.port, out}]:
 		return fmt.Errorf("join fiber: port %d of %s already has one", e.port, r.Name())
 	}
-	r.joined[e.port] = true
+	r.joined[socket{e.port, out}] = true
 	return nil
 }
 
-func (e lineEnd) release() {
+func (e lineEnd) release(out bool) {
 	e.roadm.mu.Lock()
 	defer e.roadm.mu.Unlock()
-	delete(e.roadm.joined, e.port)
+	delete(e.roadm.joined, socket{e.port, out})
 }
 
-// Cut stops light in both directions, and then raises LOS on the RX AID at each
-// end. Cutting a cut fiber changes nothing.
+// Cut stops light in each strand, and then raises LOS on the RX AID where it
+// ends. Cutting a cut fiber changes nothing.
 func (f *Fiber) Cut() { f.set(false, (*ROADM).raise) }
 
 // Repair lets light through again, and then clears the alarms of the cut.
@@ -80,14 +102,19 @@ func (f *Fiber) set(whole bool, report func(*ROADM, Alarm)) {
 }
 
 func (s strand) set(whole bool) {
-	r := s.from.roadm
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.version++
+	s.from.face(s.from.roadm.farEnds, s.to, whole)
+	s.to.face(s.to.roadm.nearEnds, s.from, whole)
+}
+
+// face enters the other end of a strand in ends, a map of e's ROADM, or removes it.
+func (e lineEnd) face(ends map[uint32]lineEnd, other lineEnd, whole bool) {
+	e.roadm.mu.Lock()
+	defer e.roadm.mu.Unlock()
+	e.roadm.version++
 	if whole {
-		r.farEnds[s.from.port] = s.to
+		ends[e.port] = other
 	} else {
-		delete(r.farEnds, s.from.port)
+		delete(ends, e.port)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/roadmd/roadmd/optical"
 )
@@ -18,14 +19,18 @@ const (
 	dropPower     = -8.0
 )
 
-// feeds returns the one-way cross-connects that leave by e.
-func (e lineEnd) feeds() (feeds []optical.CrossConnect) {
+// feeds returns the one-way cross-connects that leave by e. From afar, a tone is
+// among them only while it can be detected.
+func (e lineEnd) feeds(afar bool) (feeds []optical.CrossConnect) {
 	if e.roadm == nil {
 		return nil
 	}
 	e.roadm.mu.Lock()
 	defer e.roadm.mu.Unlock()
 	for _, entry := range e.roadm.table.to[e.port] {
+		if afar && (entry.lost || time.Now().Before(entry.detectable)) {
+			continue
+		}
 		for _, way := range ways(entry.CrossConnect) {
 			if way.Out == e.port {
 				feeds = append(feeds, way)
@@ -35,30 +40,38 @@ func (e lineEnd) feeds() (feeds []optical.CrossConnect) {
 	return feeds
 }
 
-// far returns the other end of e's fiber, or zero if it is cut or there is none.
-func (e lineEnd) far() lineEnd {
+// source returns the port whose light arrives at e, or zero if the strand is cut
+// or there is none.
+func (e lineEnd) source() lineEnd {
 	e.roadm.mu.Lock()
 	defer e.roadm.mu.Unlock()
-	return e.roadm.farEnds[e.port]
+	return e.roadm.nearEnds[e.port]
 }
 
 // sending counts the signals within s that leave by e, by following each back to
-// a transmitter. A ring with none stays dark.
+// a transmitter. A ring with none stays dark. passed holds where the light goes
+// on to.
 func (e lineEnd) sending(s optical.Slice, passed ...lineEnd) (signals int) {
 	if slices.Contains(passed, e) {
 		return 0
 	}
-	for _, x := range e.feeds() {
+	for _, x := range e.feeds(len(passed) > 0) {
 		if !s.Contains(x.Slice) {
 			continue
 		}
 		if e.roadm.ports[x.In].Line {
-			signals += lineEnd{e.roadm, x.In}.far().sending(x.Slice, append(passed, e)...)
+			signals += lineEnd{e.roadm, x.In}.source().sending(x.Slice, append(passed, e)...)
 		} else {
 			signals++
 		}
 	}
 	return signals
+}
+
+// receiving counts the signals within s that arrive at e.
+func (e lineEnd) receiving(s optical.Slice) int {
+	// Not e itself, which a loopback's light has not passed.
+	return e.source().sending(s, lineEnd{})
 }
 
 // power measures the light within s in one direction of a port.
@@ -68,7 +81,7 @@ func (r *ROADM) power(p Port, out bool, s optical.Slice) (dbm float64, lit bool)
 	case p.Line && out:
 		dbm, signals = launchPower, e.sending(s)
 	case p.Line:
-		dbm, signals = receivedPower, e.far().sending(s)
+		dbm, signals = receivedPower, e.receiving(s)
 	case out:
 		dbm, signals = dropPower, e.sending(s)
 	default:
@@ -88,28 +101,47 @@ func (c *cisco) retrievePortPower(req request) reply {
 	return ciscoSelect(rows, req.AID)
 }
 
-// retrieveChannelPower is RTRV-OCH, for add/drop ports and the connected channels
-// of lines.
+// retrieveChannelPower is RTRV-OCH, for add/drop ports and the channels of lines.
+// LINEWL-ALL, which asks for the latter alone, is our own guess.
 func (c *cisco) retrieveChannelPower(req request) reply {
+	if strings.EqualFold(req.AID, "LINEWL-ALL") {
+		return completed(c.channelRows()...)
+	}
 	var rows []string
 	for _, p := range c.roadm.cfg.Ports {
 		if !p.Line {
 			rows = append(rows, c.powerRows(p)...)
 		}
 	}
-	for _, circuit := range c.roadm.Circuits() {
+	return ciscoSelect(append(rows, c.channelRows()...), req.AID)
+}
+
+// channelRows has the channels of lines that are connected, and then those on
+// which light arrives and goes no further.
+func (c *cisco) channelRows() (rows []string) {
+	r := c.roadm
+	for _, circuit := range r.Circuits() {
 		for _, way := range ways(circuit.CrossConnect) {
-			way.TwoWay = false
-			from, to, _ := strings.Cut(c.shelf.aids(way), ",")
-			if in := c.roadm.ports[way.In]; in.Line {
-				rows = append(rows, c.powerRow(from, in, false, way.Slice))
+			if in := r.ports[way.In]; in.Line {
+				rows = append(rows, c.powerRow(ciscoChannel(in.RX, way.Slice), in, false, way.Slice))
 			}
-			if out := c.roadm.ports[way.Out]; out.Line {
-				rows = append(rows, c.powerRow(to, out, true, way.Slice))
+			if out := r.ports[way.Out]; out.Line {
+				rows = append(rows, c.powerRow(ciscoChannel(out.TX, way.Slice), out, true, way.Slice))
 			}
 		}
 	}
-	return ciscoSelect(rows, req.AID)
+	for _, p := range r.cfg.Ports {
+		if !p.Line {
+			continue
+		}
+		at := lineEnd{r, p.Number}
+		for _, x := range at.source().feeds(true) {
+			if _, connected := r.circuitFrom(p.Number, x.Slice); !connected && r.switches(x.Slice) && at.receiving(x.Slice) > 0 {
+				rows = append(rows, c.powerRow(ciscoChannel(p.RX, x.Slice), p, false, x.Slice))
+			}
+		}
+	}
+	return rows
 }
 
 func (c *cisco) powerRows(p Port) (rows []string) {

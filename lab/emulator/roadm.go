@@ -13,6 +13,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"hash/crc32"
+	"math/rand/v2"
 	"strings"
 	"sync"
 	"time"
@@ -32,7 +34,9 @@ type ROADM struct {
 	mu       sync.Mutex
 	table    table
 	alarms   map[alarmKey]activeAlarm
-	joined   map[uint32]bool    // Line ports that have a fiber, whole or cut.
+	joined   map[socket]bool    // Those that have a strand, whole or cut.
+	nearEnds map[uint32]lineEnd // Where light that arrives on a line port was sent.
+	toneLuck *rand.Rand
 	farEnds  map[uint32]lineEnd // Where light sent on a line port arrives.
 	version  int                // Moves on whenever light may take another path.
 	reports  int                // Numbers the autonomous messages.
@@ -60,7 +64,9 @@ func New(cfg Config) (*ROADM, error) {
 		cfg:      cfg,
 		table:    newTable(),
 		alarms:   make(map[alarmKey]activeAlarm),
-		joined:   make(map[uint32]bool),
+		joined:   make(map[socket]bool),
+		nearEnds: make(map[uint32]lineEnd),
+		toneLuck: rand.New(rand.NewPCG(cfg.Seed, uint64(crc32.ChecksumIEEE([]byte(cfg.Name))))),
 		farEnds:  make(map[uint32]lineEnd),
 		sessions: make(map[*session]bool),
 		working:  make(map[*session]context.CancelFunc),
@@ -156,6 +162,10 @@ func (r *ROADM) connect(c Circuit, by author) error {
 	}
 	if err := r.table.add(c, r.ports); err != nil {
 		return err
+	}
+	if r.ports[c.In].TestTransmitter {
+		e := r.table.entries[c.Canonical()]
+		e.detectable, e.lost = time.Now().Add(r.cfg.ToneTime), r.toneLuck.Float64() < r.cfg.ToneLoss
 	}
 	r.changed(changeEvent{circuit: c, by: by})
 	return nil

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/roadmd/roadmd/optical"
 )
@@ -88,6 +89,9 @@ type table struct {
 type entry struct {
 	Circuit
 	serial int
+	// A tone is seen at the far end once it is detectable, unless it is lost.
+	detectable time.Time
+	lost       bool
 }
 
 func newTable() table {
@@ -109,7 +113,7 @@ func (t *table) add(c Circuit, ports map[uint32]Port) error {
 		}
 	}
 	t.made++
-	e := &entry{c, t.made}
+	e := &entry{Circuit: c, serial: t.made}
 	t.entries[c.Canonical()] = e
 	for _, way := range ways(c.CrossConnect) {
 		t.from[way.In] = append(t.from[way.In], e)

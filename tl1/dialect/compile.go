@@ -41,7 +41,7 @@ func parse(name string, text []byte, extenders ...string) (*Dialect, error) {
 	}
 	for _, step := range []func() error{
 		d.checkHeader, d.compileQuotes, d.compileSpectrum, d.compilePlans, d.checkAIDs, d.checkFiberSwitch,
-		d.compileOperations, d.checkPassbands, d.compileEvents, d.checkRules, d.compileInventory,
+		d.compileOperations, d.checkPassbands, d.checkTones, d.compileEvents, d.checkRules, d.compileInventory,
 	} {
 		if err := step(); err != nil {
 			return nil, source.Locate(err)

@@ -75,7 +75,7 @@ func (d *Device) responseRules() (rules []responseRule) {
 			r.row, r.unread = d.dialect.operations[opListCircuits].row, unreadBy(d.Circuits)
 		case opListAlarms:
 			r.unread = unreadBy(d.Alarms)
-		case opPortPower, opChannelPower:
+		case opPortPower, opChannelPower, opArrivals:
 			r.unread = unreadBy(PowerQuery{device: d, row: r.row}.Read)
 		default:
 			r.row = nil

@@ -113,6 +113,9 @@ const (
 	opListAlarms    = "list_alarms"
 	opPortPower     = "list_port_power"
 	opChannelPower  = "list_channel_power"
+	opToneOn        = "tone_on"
+	opToneOff       = "tone_off"
+	opArrivals      = "list_arrivals"
 
 	eventAlarm  = "alarm"
 	eventChange = "change"
@@ -146,6 +149,9 @@ var operationShapes = map[string]shape{
 	opListAlarms:    {command: signature{may: "tid"}, row: alarmRow},
 	opPortPower:     {command: signature{may: "tid"}, row: powerRow},
 	opChannelPower:  {command: signature{may: "tid"}, row: powerRow},
+	opToneOn:        {command: signature{must: "from to", may: "tid label " + passbandNames}},
+	opToneOff:       {command: signature{must: "from", may: "tid to label " + passbandNames}},
+	opArrivals:      {command: signature{may: "tid"}, row: powerRow},
 }
 
 var eventShapes = map[string]shape{

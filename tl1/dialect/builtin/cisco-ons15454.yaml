@@ -93,6 +93,18 @@ operations:
     row: "{aid}::OPWR={dbm}"
     evidence: manual
     note: From published clients, which find OPWR left out where there is no light.
+  tone_on:
+    command: "ENT-OCHNC:{tid}:{from},{to}:{ctag}::1WAY:CKTID={label};"
+    evidence: assumed
+    note: No command for a tone is known, so this connects a test transmitter.
+  tone_off:
+    command: "DLT-OCHNC:{tid}:{from},{to}:{ctag};"
+    evidence: assumed
+  list_arrivals:
+    command: "RTRV-OCH:{tid}:LINEWL-ALL:{ctag};"
+    row: "{aid}::OPWR={dbm}"
+    evidence: assumed
+    note: Nothing shows that a node measures a channel that has no cross-connect. If it refuses this AID, try ALL.
 
 inventory:
   lists:
