@@ -75,7 +75,7 @@ func (db *Database) Compute(r Request) (Path, error) {
 			return Path{}, err
 		}
 	}
-	working := func(l *link) bool { return !slices.Contains(r.Avoid, l.index) && !db.Failed(l.index) }
+	working := func(l *link) bool { return !l.withheld && !slices.Contains(r.Avoid, l.index) && !db.Failed(l.index) }
 	from, to := db.topo.Nodes[r.From.Node].Name, db.topo.Nodes[r.To.Node].Name
 	shortest := db.shortest(r.From.Node, r.To.Node, working)
 	if len(shortest) == 0 {

@@ -2,13 +2,13 @@
 // database, routing and spectrum assignment. It has no I/O and no clock, so a
 // simulator can run the code that the controller runs.
 //
-// Nodes and links are named by their indexes in the topology.
+// Nodes and links are named by their indexes in the topology. Links that are
+// added later follow on.
 package pce
 
 import (
 	"fmt"
 	"iter"
-	"math"
 	"slices"
 
 	"github.com/roadmd/roadmd/internal/topology"
@@ -58,25 +58,10 @@ type port struct {
 	number uint32
 	marks  []Mark // by channel
 
-	link *link // of a line port
+	link *link // of a line port: the latest that was joined to it
 
 	channel int // of an add/drop port; 0 if it is colorless
 	reaches []uint32
-}
-
-type link struct {
-	topology.Link
-	index int
-	cost  cost
-	free  channelSet // the channels that are unmarked at both ends
-}
-
-// from returns the ends of l, that at node first.
-func (l *link) from(node int) (near, far topology.End) {
-	if l.A.Node == node {
-		return l.A, l.B
-	}
-	return l.B, l.A
 }
 
 // New returns the database of a network in which everything is free.
@@ -100,7 +85,7 @@ func New(t *topology.Topology, plan optical.Plan) (*Database, error) {
 		}
 	}
 	for _, l := range t.Links {
-		db.addLink(l)
+		db.Join(l)
 	}
 	return db, nil
 }
@@ -110,19 +95,6 @@ func (n *node) add(p *port) {
 		n.ports = append(n.ports, make([]*port, missing)...)
 	}
 	n.ports[p.number] = p
-}
-
-func (db *Database) addLink(tl topology.Link) {
-	l := &link{Link: tl, index: len(db.links), cost: cost(math.Round(tl.Km*1000))*metre + hop}
-	for c := 1; c <= db.plan.Len(); c++ {
-		l.free.put(c, true)
-	}
-	for _, end := range []topology.End{l.A, l.B} {
-		n := &db.nodes[end.Node]
-		n.add(&port{number: end.Port, marks: make([]Mark, db.plan.Len()+1), link: l})
-		n.links = append(n.links, l)
-	}
-	db.links = append(db.links, l)
 }
 
 // SetAway says whether a node is beyond control. No new path touches one that

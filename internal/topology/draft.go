@@ -232,7 +232,11 @@ func (n *Node) completePorts(key string, lines []uint32) error {
 		}
 		seen[p.Number] = true
 		for _, line := range p.Reaches {
-			if !slices.Contains(lines, line) {
+			if line < 1 || line > maxLinePort {
+				return yamlfile.Errorf(key, "reaches names line port %d; line ports run from 1 to %d", line, maxLinePort)
+			}
+			// The line ports of a node with no links are left to discovery.
+			if len(lines) > 0 && !slices.Contains(lines, line) {
 				return yamlfile.Errorf(key, "reaches names line port %d, but %s has links on %v", line, n.Name, lines)
 			}
 		}

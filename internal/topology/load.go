@@ -26,6 +26,8 @@ var builtinFiles = map[string]string{
 	"nsfnet":    "builtin/nsfnet.csv",
 	"nsfnet-22": "builtin/nsfnet-22.csv",
 	"cost239":   "builtin/cost239.csv",
+	"mesh-9":    "builtin/mesh-9.csv",
+	"mesh-14":   "builtin/mesh-14.csv",
 }
 
 // Builtins returns the names of the built-in topologies, sorted.

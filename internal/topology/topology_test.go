@@ -38,6 +38,8 @@ func TestBuiltins(t *testing.T) {
 		"nsfnet":    "14 nodes, 21 links, 22700.00 km",
 		"nsfnet-22": "14 nodes, 22 links, 21300.00 km",
 		"cost239":   "11 nodes, 26 links, 15045.00 km",
+		"mesh-9":    "9 nodes, 11 links, 1100.00 km",
+		"mesh-14":   "14 nodes, 23 links, 2300.00 km",
 	}
 	for _, name := range Builtins() {
 		topo, km := must(t, name), 0.0

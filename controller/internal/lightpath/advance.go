@@ -52,6 +52,10 @@ func (s *Service) diagnose(lp *lightpath) bool {
 		lp.fault = errorf(PortDown, "%s is down", s.describe(p))
 		return true
 	}
+	if i := slices.IndexFunc(lp.path.Links, s.db.Replaced); i >= 0 {
+		lp.fault = errorf(PortDown, "the fibers of link %s now lead elsewhere", s.topo.LinkName(s.db.Link(lp.path.Links[i])))
+		return true
+	}
 	for _, h := range lp.path.Hops {
 		if lp.fault = s.obstacle(lp, h); lp.fault == nil {
 			continue

@@ -100,7 +100,7 @@ func (s *Service) describe(p pce.Point) string {
 	if !ok {
 		return fmt.Sprintf("port %d of %s", p.Port, s.topo.Nodes[p.Node].Name)
 	}
-	name := "link " + s.topo.LinkName(s.topo.Links[link])
+	name := "link " + s.topo.LinkName(s.db.Link(link))
 	if s.db.Failed(link) {
 		return name
 	}
@@ -140,7 +140,7 @@ type LinkStatus struct {
 	B     string  `json:"b"`
 	BPort uint32  `json:"b_port"`
 	Km    float64 `json:"km"`
-	State string  `json:"state"` // up, down, or unknown while neither agent is connected
+	State string  `json:"state"` // up, down, unconfirmed by discovery, or unknown while neither agent is connected
 	Used  []int   `json:"used"`
 	Taken []int   `json:"taken"`
 	Down  []int   `json:"down"`
@@ -154,8 +154,11 @@ func (s *Service) Network() Network {
 	for i := range s.topo.Nodes {
 		net.Nodes = append(net.Nodes, s.nodeStatus(i))
 	}
-	for i := range s.topo.Links {
-		net.Links = append(net.Links, s.linkStatus(i))
+	for i := range s.db.Links() {
+		// A planned link stays listed, whatever the light says of it.
+		if i < len(s.topo.Links) || !s.db.Withheld(i) {
+			net.Links = append(net.Links, s.linkStatus(i))
+		}
 	}
 	return net
 }
@@ -188,7 +191,7 @@ func (s *Service) linkStatus(i int) LinkStatus {
 		}
 		return channels
 	}
-	l := s.topo.Links[i]
+	l := s.db.Link(i)
 	st := LinkStatus{
 		A: s.topo.Nodes[l.A.Node].Name, APort: l.A.Port, B: s.topo.Nodes[l.B.Node].Name, BPort: l.B.Port, Km: l.Km,
 		State: "up", Used: marked(pce.Reserved), Taken: marked(pce.Taken), Down: marked(pce.Down),
@@ -197,6 +200,8 @@ func (s *Service) linkStatus(i int) LinkStatus {
 		st.State = "unknown"
 	} else if s.db.Failed(i) {
 		st.State = "down"
+	} else if s.db.Withheld(i) {
+		st.State = "unconfirmed"
 	}
 	return st
 }
