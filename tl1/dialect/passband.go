@@ -51,7 +51,7 @@ func (d *Dialect) compileSpectrum() error {
 func (d *Dialect) checkPassbands() error {
 	for _, name := range sortedKeys(d.operations) {
 		key, used := "operations."+name+".command", d.operations[name].command.Names()
-		needed := d.flexible && (name == opConnect || name == opConnectTwoWay)
+		needed := d.flexible && (name == opConnect || name == opConnectTwoWay || name == opToneOn)
 		if name == opListCircuits {
 			key, used = "operations."+name+".row", d.operations[name].row.names()
 			needed = d.flexible || mentionsPassband(used)

@@ -84,6 +84,9 @@ func (f *Fabric) change(ctx context.Context, who string, why Reason, plan Plan) 
 	if f.cfg.ReadOnly {
 		return j.rehearse(ctx)
 	}
+	if err := j.displaceTones(ctx); err != nil {
+		return err
+	}
 	err = j.run(ctx, why)
 	// The cause of a refusal may be a circuit that the table lacks. Whoever asked
 	// should see it before they see the error, so that they can go round it.

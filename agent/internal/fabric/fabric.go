@@ -43,6 +43,8 @@ type Config struct {
 	PowerPoll time.Duration
 	// HoldOff and Soak are as in portemu.Darkness.
 	HoldOff, Soak time.Duration
+	// ToneLease is the longest that a tone stays lit; zero is discovery.MaxLease.
+	ToneLease time.Duration
 
 	Log *zap.Logger
 }
@@ -66,6 +68,9 @@ type Fabric struct {
 	missing   map[optical.CrossConnect]missing // Guarded by turn.
 	ledger    ledger
 
+	transmitters []portemu.Port
+	tones        map[uint32]tone // By transmitter. Guarded by turn.
+
 	mu       sync.RWMutex
 	state    State
 	watchers []Watcher
@@ -74,8 +79,8 @@ type Fabric struct {
 	doubts doubts
 	polled bool // Only pollAlarms uses it.
 
-	maintainNow, pollNow, dampNow, powerNow signal
-	stopped                                 chan struct{}
+	maintainNow, pollNow, dampNow, powerNow, tonesNow signal
+	stopped                                           chan struct{}
 }
 
 // shutdownGrace is how long a change that has begun may delay a shutdown.
@@ -97,9 +102,12 @@ func New(cfg Config) (*Fabric, error) {
 		maintainNow: newSignal(),
 		pollNow:     newSignal(),
 		powerNow:    newSignal(),
+		tonesNow:    newSignal(),
+		tones:       map[uint32]tone{},
 		stopped:     make(chan struct{}),
 	}
 	f.state.dark.HoldOff, f.state.dark.Soak = cfg.HoldOff, cfg.Soak
+	f.transmitters = usableTransmitters(cfg)
 	f.account.next = Credentials{cfg.Dial, cfg.Username, cfg.Password}
 	err := f.load()
 	if err != nil {
@@ -110,7 +118,7 @@ func New(cfg Config) (*Fabric, error) {
 }
 
 // Run keeps the table true until ctx is cancelled. Ending removes nothing from
-// the device.
+// the device but tones.
 func (f *Fabric) Run(ctx context.Context) error {
 	// The login outlives ctx for a moment, so that a change of several commands
 	// is not left half made.
@@ -120,12 +128,14 @@ func (f *Fabric) Run(ctx context.Context) error {
 	wg.Go(func() { f.pollAlarms(ctx) })
 	wg.Go(func() { f.dampAlarms(ctx) })
 	wg.Go(func() { f.pollPower(ctx) })
+	wg.Go(func() { f.expireTones(ctx) })
 	wg.Go(func() {
 		defer logout()
 		defer close(f.stopped)
 		<-ctx.Done()
 		select {
 		case f.turn <- struct{}{}:
+			f.putOutAtStop(login)
 		case <-time.After(shutdownGrace):
 		}
 	})

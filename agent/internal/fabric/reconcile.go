@@ -22,9 +22,9 @@ type missing struct {
 	Circuit
 }
 
-// reconcile makes the table agree with the device. The one thing that it changes
-// on the device is to remove a circuit of ours that was reported as failed and
-// came into being all the same. The caller holds the turn.
+// reconcile makes the table agree with the device. All that it changes on the
+// device is to remove a tone without a lease, or a circuit of ours that was reported
+// as failed and came into being all the same. The caller holds the turn.
 func (f *Fabric) reconcile(ctx context.Context) error {
 	// Doubt that arises from here on may not be answered by this list.
 	f.doubts.strikeOff(f.account.get().Username)
@@ -35,7 +35,7 @@ func (f *Fabric) reconcile(ctx context.Context) error {
 		rows, err = f.list(ctx)
 	}
 	if err == nil {
-		f.enter(f.removeStrays(ctx, rows))
+		f.enter(f.removeStrays(ctx, f.withoutTones(ctx, rows)))
 	} else {
 		f.doubts.set(true)
 	}
@@ -122,7 +122,7 @@ func (f *Fabric) recognise(row dialect.Circuit) (Circuit, bool) {
 	record, recorded := f.missing[x]
 	owner, marked := f.markedOwner(row)
 	switch {
-	case !f.couldBeOurs(row) || f.cfg.Node.Check(x) != nil:
+	case !f.couldBeOurs(row) || f.isTone(row) || f.cfg.Node.Check(x) != nil:
 		return Circuit{}, false
 	case recorded && (!marked || record.Owner == owner):
 		return record.Circuit, true

@@ -258,6 +258,11 @@ func (s *State) setLock(l Lock, locked bool) {
 }
 
 func (s *State) takeEvent() (Event, bool) {
+	for port := range s.touched {
+		if _, shown := s.node.Port(port); !shown { // A test transmitter.
+			delete(s.touched, port)
+		}
+	}
 	if len(s.touched) == 0 && len(s.alarmNews) == 0 && !s.newNeighbours {
 		return Event{}, false
 	}
