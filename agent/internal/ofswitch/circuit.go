@@ -63,7 +63,7 @@ func (p circuitProfile) announce(c portChange) {
 	// A change of hands is news even where the bitmap stays the same.
 	used := p.inUse(c.now)
 	usage := used != p.inUse(c.was) || !slices.Equal(c.now.taken, c.was.taken)
-	if c.now.desc.Config != c.was.desc.Config || c.now.desc.Up() != c.was.desc.Up() {
+	if c.now.desc.Config != c.was.desc.Config || c.now.desc.Up() != c.was.desc.Up() || c.now.peer != c.was.peer {
 		tell(openflow.PortModified, used)
 	}
 	if usage {
@@ -75,7 +75,9 @@ func (p circuitProfile) announce(c portChange) {
 }
 
 func circuitPort(p port, b openflow.Bitmap) openflow.CircuitPort {
-	return openflow.CircuitPort{Port: p.desc, Switches: openflow.SwitchesWavelengths, Bitmap: b}
+	return openflow.CircuitPort{
+		Port: p.desc, Switches: openflow.SwitchesWavelengths, PeerPort: p.peer.Port, PeerDatapath: p.peer.Node, Bitmap: b,
+	}
 }
 
 func (p circuitProfile) inUse(of port) openflow.Bitmap {

@@ -52,6 +52,7 @@ type conn struct {
 	// Guarded by sw.mu.
 	role  openflow.Role
 	async openflow.SetAsync
+	tones toneSession
 }
 
 func (s *Switch) newConn(nc net.Conn, peer, origin string, p Profile) *conn {
@@ -93,6 +94,7 @@ func (c *conn) run(ctx context.Context, level zapcore.Level) error {
 	err := c.read(r)
 	done()
 	c.queue.close()
+	c.endTones()
 	workers.Wait()
 	if cause := c.out.failure(); cause != nil {
 		return cause

@@ -64,7 +64,9 @@ func (c *conn) dispatch(f openflow.Frame, m openflow.Message) error {
 		return c.flowMod(f, m)
 	case *openflow.PortMod:
 		return c.portMod(f, m)
-	case *openflow.PacketOut, *openflow.GroupMod, *openflow.MeterMod, *openflow.TableMod:
+	case *openflow.PacketOut:
+		return c.packetOut(m)
+	case *openflow.GroupMod, *openflow.MeterMod, *openflow.TableMod:
 		if err := c.mayWrite(); err != nil {
 			return err
 		}

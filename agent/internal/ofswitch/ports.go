@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/roadmd/roadmd/agent/internal/fabric"
+	"github.com/roadmd/roadmd/discovery"
 	"github.com/roadmd/roadmd/internal/openflow"
 	"github.com/roadmd/roadmd/optical"
 	"github.com/roadmd/roadmd/portemu"
@@ -18,6 +19,8 @@ type portTable struct {
 	ports []port
 	index map[uint32]int   // By OpenFlow number.
 	parts map[uint32][]int // By physical number.
+	// neighbours is the switch's own map.
+	neighbours map[uint32]discovery.End
 }
 
 // A port is an OpenFlow port and the spectrum that it stands for.
@@ -26,6 +29,7 @@ type port struct {
 	physical uint32
 	slice    optical.Slice
 	inert    openflow.PortConfig // What is set of inertConfig.
+	peer     discovery.End
 	// spectrum is kept for a port that stands for the whole band.
 	spectrum
 }
@@ -64,7 +68,7 @@ func (s *Switch) table(st *fabric.State, p profile) *portTable {
 	if t, ok := s.tables[p.name()]; ok {
 		return t
 	}
-	t := &portTable{owner: p.name().owner(), index: map[uint32]int{}, parts: map[uint32][]int{}}
+	t := &portTable{owner: p.name().owner(), index: map[uint32]int{}, parts: map[uint32][]int{}, neighbours: s.neighbours}
 	var ports []port
 	for _, physical := range s.node.Ports() {
 		ports = append(ports, p.ports(physical)...)
@@ -114,7 +118,7 @@ func (t *portTable) refresh(st *fabric.State, physical uint32) (changed []portCh
 	for _, i := range t.parts[physical] {
 		was := t.ports[i]
 		p := &t.ports[i]
-		p.desc.Config, p.desc.State = p.inert, 0
+		p.desc.Config, p.desc.State, p.peer = p.inert, 0, t.neighbours[physical]
 		if st.Locked(physical, p.slice) {
 			p.desc.Config |= openflow.ConfigDown
 		}
@@ -132,7 +136,7 @@ func (t *portTable) refresh(st *fabric.State, physical uint32) (changed []portCh
 		if p.desc.Up() && p.desc.State == 0 {
 			p.desc.State = openflow.StateLive
 		}
-		if p.desc != was.desc || !p.equal(was.spectrum) {
+		if p.desc != was.desc || p.peer != was.peer || !p.equal(was.spectrum) {
 			changed = append(changed, portChange{was, *p})
 		}
 	}

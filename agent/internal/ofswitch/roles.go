@@ -56,7 +56,9 @@ func (c *conn) setRole(r openflow.Role) {
 	if c.role != r {
 		c.log.Info("controller changed role", zap.Stringer("role", r))
 	}
-	c.role = r
+	if c.role = r; r == openflow.RoleSlave {
+		c.stopTones()
+	}
 }
 
 func (c *conn) handleAsync(xid uint32, m openflow.Message) {

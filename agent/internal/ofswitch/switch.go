@@ -16,6 +16,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/roadmd/roadmd/agent/internal/fabric"
+	"github.com/roadmd/roadmd/discovery"
 	"github.com/roadmd/roadmd/internal/openflow"
 	"github.com/roadmd/roadmd/portemu"
 )
@@ -46,13 +47,19 @@ type Switch struct {
 	conns  map[*conn]bool
 	tables map[Profile]*portTable
 	roles  roles
+	// neighbours holds the peer of each line port that is up and has been told it.
+	neighbours map[uint32]discovery.End
+
+	// publishing is taken around both other locks, so that the newest neighbours
+	// are the last to reach the fabric.
+	publishing sync.Mutex
 }
 
 // New returns a switch that watches the fabric, which must not be running yet.
 func New(cfg Config) *Switch {
 	s := &Switch{
 		cfg: cfg, fabric: cfg.Fabric, started: time.Now(), backlog: newBacklog(),
-		conns: map[*conn]bool{}, tables: map[Profile]*portTable{},
+		conns: map[*conn]bool{}, tables: map[Profile]*portTable{}, neighbours: map[uint32]discovery.End{},
 	}
 	s.fabric.View(func(st *fabric.State) { s.node = st.Node() })
 	s.fabric.Watch(s.announce)
@@ -68,6 +75,7 @@ func (s *Switch) announce(st *fabric.State, e fabric.Event) {
 			c.announceRemoval(r)
 		}
 	}
+	s.forgetNeighbours(st, e.Ports)
 	for _, t := range s.tables {
 		for _, number := range e.Ports {
 			s.announcePorts(t, t.refresh(st, number))
