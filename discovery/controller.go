@@ -1,14 +1,15 @@
 package discovery
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"math/rand/v2"
 	"slices"
+	"sync"
 	"time"
 
 	"go.uber.org/zap"
-
-	"github.com/roadmd/roadmd/optical"
 )
 
 // A Method is a way of sharing wavelengths among the ports to be probed.
@@ -55,28 +56,6 @@ type Config struct {
 	Log  *zap.Logger
 }
 
-// A FindingKind names a fault in the wiring.
-type FindingKind string
-
-// The findings.
-const (
-	Dark      FindingKind = "dark"      // the port's tones arrive nowhere, and none arrive at it
-	Loopback  FindingKind = "loopback"  // a fiber returns to the node that it left
-	OneWay    FindingKind = "one-way"   // a fiber has none running back
-	Crossed   FindingKind = "crossed"   // a port sends to one port and receives from another
-	Untested  FindingKind = "untested"  // no tone could be sent, or none be told apart
-	Missing   FindingKind = "missing"   // planned, but not found
-	Unplanned FindingKind = "unplanned" // found, but not planned
-)
-
-// A Finding is something about a port that an operator should look at.
-type Finding struct {
-	Kind FindingKind `json:"kind"`
-	Port End         `json:"port"`
-	// Text says it in a sentence, with the names of the nodes.
-	Text string `json:"text"`
-}
-
 // A Result is what is known of the wiring.
 type Result struct {
 	// Links has an entry for each direction, sorted.
@@ -87,38 +66,179 @@ type Result struct {
 }
 
 // A Controller is the half of the protocol that plans tones and works out
-// links. Its methods may be called from any goroutine, and only Run and Wait block.
-type Controller struct{ cfg Config }
+// links. Its methods may be called from any goroutine, and only Run and Wait
+// block. Send and Publish may call the others.
+type Controller struct {
+	cfg  Config
+	rand *rand.Rand    // Run's alone
+	wake chan struct{} // tells Run that something below has changed
+
+	mu     sync.Mutex
+	nodes  map[uint64]*node
+	ports  map[End]*port
+	links  map[End]End // receivers by sender
+	cause  bool        // a port or node has come up since the last survey began
+	causes int         // how often that has happened, to tell when it stops
+	dirty  bool        // result may be out of date
+	idle   chan struct{}
+	seq    uint32
+	round  *round // nil between rounds
+	rounds int
+	result Result
+}
 
 // NewController returns a controller that knows no nodes.
-func NewController(cfg Config) *Controller { return &Controller{cfg} }
+func NewController(cfg Config) *Controller {
+	cfg.Method = cmp.Or(cfg.Method, Coded)
+	cfg.Timeout = cmp.Or(cfg.Timeout, 2*time.Second)
+	cfg.Log = cmp.Or(cfg.Log, zap.NewNop())
+	c := &Controller{
+		cfg:   cfg,
+		rand:  rand.New(rand.NewPCG(cmp.Or(cfg.Seed, rand.Uint64()), 0)), //nolint:gosec // Codes must differ, not be secret.
+		wake:  make(chan struct{}, 1),
+		nodes: map[uint64]*node{},
+		ports: map[End]*port{},
+		links: map[End]End{},
+		idle:  make(chan struct{}),
+	}
+	close(c.idle)
+	return c
+}
 
 // Run probes whenever there is cause to, until ctx ends. It returns nil.
-func (c *Controller) Run(ctx context.Context) error { <-ctx.Done(); return nil }
+func (c *Controller) Run(ctx context.Context) error {
+	for ctx.Err() == nil {
+		c.publish()
+		if c.rest() {
+			select {
+			case <-c.wake:
+			case <-ctx.Done():
+			}
+			continue
+		}
+		if c.settle(ctx) {
+			c.survey(ctx)
+		}
+	}
+	return nil
+}
 
-// NodeUp says that a node has connected, and which of its line ports are up.
-func (c *Controller) NodeUp(node uint64, name string, up []uint32) {}
+// rest makes the controller idle, if there is nothing left to do.
+func (c *Controller) rest() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.cause || c.dirty {
+		return false
+	}
+	if !closed(c.idle) {
+		close(c.idle)
+	}
+	return true
+}
 
-// NodeDown says that a node's connection is lost. Its links stay.
-func (c *Controller) NodeDown(node uint64) {}
+// maxSettles keeps a flapping port from putting discovery off for ever.
+const maxSettles = 20
 
-// PortUp says that a line port has come up.
-func (c *Controller) PortUp(e End) {}
+// settle waits for arrivals to cease, and reports whether there were any.
+func (c *Controller) settle(ctx context.Context) bool {
+	for range maxSettles {
+		c.mu.Lock()
+		cause, before := c.cause, c.causes
+		c.mu.Unlock()
+		if !cause {
+			return false
+		}
+		c.await(ctx, c.cfg.Settle, func() bool { return false })
+		if c.holds(func() bool { return c.causes == before }) {
+			break
+		}
+	}
+	return true
+}
 
-// PortDown says that a line port has gone down, which removes its links.
-func (c *Controller) PortDown(e End) {}
+// await waits until done holds, for at most limit. It publishes meanwhile, so
+// that a link which goes down is not kept until a survey ends.
+func (c *Controller) await(ctx context.Context, limit time.Duration, done func() bool) {
+	timer := time.NewTimer(limit)
+	defer timer.Stop()
+	for c.publish(); !c.holds(done); c.publish() {
+		select {
+		case <-c.wake:
+		case <-timer.C:
+			return
+		case <-ctx.Done():
+			return
+		}
+	}
+}
 
-// InUse replaces the spectrum that is in service at a port, in either direction.
-func (c *Controller) InUse(e End, used []optical.Slice) {}
+// holds evaluates a condition under the lock.
+func (c *Controller) holds(condition func() bool) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return condition()
+}
 
-// Report takes a report from a node's agent.
-func (c *Controller) Report(node uint64, r Report) {}
+// publish passes on what has changed: peers to the agents, then the result.
+func (c *Controller) publish() {
+	c.mu.Lock()
+	if !c.dirty {
+		c.mu.Unlock()
+		return
+	}
+	c.dirty = false
+	r := Result{Links: c.sortedLinks(), Findings: c.findings(), Rounds: c.rounds}
+	same := r.Rounds == c.result.Rounds && slices.Equal(r.Links, c.result.Links) && slices.Equal(r.Findings, c.result.Findings)
+	c.result = r
+	peers := c.untoldPeers()
+	c.mu.Unlock()
 
-// Result returns what was last published.
-func (c *Controller) Result() Result { return Result{} }
+	for _, l := range peers {
+		c.cfg.Send(l.From.Node, Order{Kind: Peer, Port: l.From.Port, Peer: l.To})
+	}
+	if !same && c.cfg.Publish != nil {
+		c.cfg.Publish(r)
+	}
+}
 
-// Idle reports whether all that the controller was told has been dealt with and published.
-func (c *Controller) Idle() bool { return true }
+// Result returns what was last published. The caller must not change it.
+func (c *Controller) Result() Result {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.result
+}
+
+// Idle reports whether all that the controller was told has been dealt with
+// and published.
+func (c *Controller) Idle() bool {
+	return c.holds(func() bool { return closed(c.idle) })
+}
 
 // Wait returns once the controller is idle, or with the error of ctx.
-func (c *Controller) Wait(ctx context.Context) error { return ctx.Err() }
+func (c *Controller) Wait(ctx context.Context) error {
+	c.mu.Lock()
+	idle := c.idle
+	c.mu.Unlock()
+	select {
+	case <-idle:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func closed(ch chan struct{}) bool {
+	select {
+	case <-ch:
+		return true
+	default:
+		return false
+	}
+}
+
+func (c *Controller) signal() {
+	select {
+	case c.wake <- struct{}{}:
+	default:
+	}
+}
