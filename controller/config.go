@@ -30,7 +30,11 @@ type Config struct {
 	// HTTP is where the API is served. If it is empty, nothing listens, and the
 	// caller may serve Controller.Handler itself.
 	HTTP HTTPConfig `yaml:"http"`
+	// Discovery says how links are found.
+	Discovery DiscoveryConfig `yaml:"discovery"`
 
+	// Network, if not nil, is used in place of Topology. It is for the lab.
+	Network *topology.Topology `yaml:"-"`
 	// Logger may be nil.
 	Logger *zap.Logger `yaml:"-"`
 	// Trace, if not nil, is given a one-line summary of each OpenFlow message,
@@ -99,7 +103,20 @@ func LoadConfig(path string) (Config, error) {
 	if _, err := cfg.endpoints(); err != nil {
 		return Config{}, file.Locate(err)
 	}
+	if _, err := cfg.Discovery.check(); err != nil {
+		return Config{}, file.Locate(err)
+	}
 	return cfg, nil
+}
+
+func (c Config) topology() (*topology.Topology, error) {
+	switch {
+	case c.Network != nil:
+		return c.Network, nil
+	case c.Topology == "":
+		return nil, fmt.Errorf("no topology is set; name a file or one of %s", strings.Join(topology.Builtins(), ", "))
+	}
+	return topology.Load(c.Topology)
 }
 
 // endpoints are a Config's addresses and certificates, checked.

@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"net"
 	"net/http"
-	"strings"
 	"sync"
 	"time"
 
@@ -19,6 +18,7 @@ import (
 	"github.com/roadmd/roadmd/controller/internal/edge"
 	"github.com/roadmd/roadmd/controller/internal/lightpath"
 	"github.com/roadmd/roadmd/controller/internal/southbound"
+	"github.com/roadmd/roadmd/controller/internal/survey"
 	"github.com/roadmd/roadmd/internal/dpid"
 	"github.com/roadmd/roadmd/internal/httpapi"
 	"github.com/roadmd/roadmd/internal/ofnet"
@@ -32,6 +32,8 @@ type Controller struct {
 	log        *zap.Logger
 	trace      southbound.Tracer
 	lightpaths *lightpath.Service
+	layout     southbound.Layout
+	survey     *survey.Survey // nil unless links are discovered
 	handler    http.Handler
 	endpoints  endpoints
 	openFlow   net.Listener
@@ -72,10 +74,7 @@ func New(cfg Config) (*Controller, error) {
 
 // assemble makes everything but the listeners.
 func assemble(cfg Config) (*Controller, error) {
-	if cfg.Topology == "" {
-		return nil, fmt.Errorf("no topology is set; name a file or one of %s", strings.Join(topology.Builtins(), ", "))
-	}
-	topo, err := topology.Load(cfg.Topology)
+	topo, err := cfg.topology()
 	if err != nil {
 		return nil, err
 	}
@@ -90,10 +89,14 @@ func assemble(cfg Config) (*Controller, error) {
 	if c.lightpaths, err = lightpath.New(topo, plan, c.log); err != nil {
 		return nil, fmt.Errorf("%s: %w", cfg.Topology, err)
 	}
+	c.layout = c.lightpaths.Layout()
+	if err := c.addSurvey(cfg.Discovery, topo, plan); err != nil {
+		return nil, err
+	}
 	if len(topo.PacketLinks) > 0 {
 		c.edge = edge.New(topo.PacketLinks, c.lightpaths, c.log)
 	}
-	c.handler = api.New(c.lightpaths)
+	c.handler = api.New(c.lightpaths, c.Discovery)
 	return c, nil
 }
 
@@ -170,6 +173,9 @@ func (c *Controller) Run(ctx context.Context) error {
 	var wg sync.WaitGroup
 	wg.Go(func() { c.accept(agents, &wg, c.openFlow, c.serveAgent) })
 	c.startEdge(agents, &wg)
+	if c.survey != nil {
+		wg.Go(func() { c.survey.Run(ctx) })
+	}
 	for _, address := range c.endpoints.agents {
 		wg.Go(func() { c.dialAgent(agents, address) })
 	}
@@ -238,13 +244,28 @@ func (c *Controller) dialAgent(ctx context.Context, address ofnet.Address) {
 }
 
 func (c *Controller) serveAgent(ctx context.Context, conn net.Conn) {
-	agent, err := southbound.Accept(ctx, conn, c.lightpaths.Layout(), c.trace)
+	agent, err := southbound.Accept(ctx, conn, c.layout, c.trace)
 	if err == nil {
-		err = c.lightpaths.Serve(agent)
+		err = c.control(agent)
 		agent.Close(err)
 		agent.Wait()
 	}
 	if err != nil && ctx.Err() == nil {
 		c.log.Warn("agent not accepted", zap.Stringer("from", conn.RemoteAddr()), zap.Error(err))
 	}
+}
+
+// control returns when the connection ends, or at once if the agent is refused.
+func (c *Controller) control(agent *southbound.Switch) error {
+	node, err := c.lightpaths.Admit(agent)
+	if err != nil {
+		return err
+	}
+	var wg sync.WaitGroup
+	if c.survey != nil {
+		wg.Go(func() { c.survey.Serve(agent) })
+	}
+	c.lightpaths.Serve(node, agent)
+	wg.Wait()
+	return nil
 }

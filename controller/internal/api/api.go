@@ -8,17 +8,21 @@ import (
 	"net/http"
 
 	"github.com/roadmd/roadmd/controller/internal/lightpath"
+	"github.com/roadmd/roadmd/controller/internal/survey"
 	"github.com/roadmd/roadmd/internal/httpapi"
 )
 
 const example = `{"from": "ROADM2", "to": "ROADM3"}`
 
 // New returns the handler of every route.
-func New(s *lightpath.Service) http.Handler {
+func New(s *lightpath.Service, discovered func() survey.Status) http.Handler {
 	mux := http.NewServeMux()
 	mux.Handle("/readyz", httpapi.Readiness(func() error { return nil }))
 	mux.Handle("/v1/topology", httpapi.Methods{"GET": func(w http.ResponseWriter, _ *http.Request) {
 		httpapi.Reply(w, http.StatusOK, s.Network())
+	}})
+	mux.Handle("/v1/discovery", httpapi.Methods{"GET": func(w http.ResponseWriter, _ *http.Request) {
+		httpapi.Reply(w, http.StatusOK, discovered())
 	}})
 	l := lightpaths{s}
 	mux.Handle("/v1/lightpaths", httpapi.Methods{"GET": l.list, "POST": l.create})

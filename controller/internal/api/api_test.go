@@ -12,6 +12,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/roadmd/roadmd/controller/internal/lightpath"
+	"github.com/roadmd/roadmd/controller/internal/survey"
 	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/tl1/dialect"
 )
@@ -31,7 +32,7 @@ func testbed(t testing.TB) http.Handler {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return New(s)
+	return New(s, survey.Off)
 }
 
 func serve(h http.Handler, route, body string, header ...string) *httptest.ResponseRecorder {

@@ -41,16 +41,21 @@ func (s *Service) Layout() southbound.Layout {
 	return southbound.Layout{Plan: s.plan, Lines: lines}
 }
 
-// Serve controls a node through its agent until the connection ends. It returns
-// an error at once if the agent has no place in the network.
-func (s *Service) Serve(agent *southbound.Switch) error {
+// Admit returns the node of an agent, unless it has no place in the network.
+// Serve must follow.
+func (s *Service) Admit(agent *southbound.Switch) (node int, err error) {
 	i, ok := s.topo.FindDatapath(agent.ID())
 	if !ok {
-		return fmt.Errorf("no node of topology %s has datapath id %v", s.topo.Name, agent.ID())
+		return 0, fmt.Errorf("no node of topology %s has datapath id %v", s.topo.Name, agent.ID())
 	}
 	if !s.attach(i, agent) {
-		return fmt.Errorf("another agent with datapath id %v is connected as %s", agent.ID(), s.topo.Nodes[i].Name)
+		return 0, fmt.Errorf("another agent with datapath id %v is connected as %s", agent.ID(), s.topo.Nodes[i].Name)
 	}
+	return i, nil
+}
+
+// Serve controls node i through its agent until the connection ends.
+func (s *Service) Serve(i int, agent *southbound.Switch) {
 	log := s.log.With(zap.String("node", s.topo.Nodes[i].Name))
 	log.Info("agent connected")
 	if missing := s.missingPorts(i, agent); len(missing) > 0 {
@@ -70,7 +75,7 @@ func (s *Service) Serve(agent *southbound.Switch) error {
 					log.Warn("agent disconnected", zap.Error(agent.Err()))
 				}
 			})
-			return nil
+			return
 		}
 	}
 }

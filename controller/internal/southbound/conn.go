@@ -87,9 +87,13 @@ func (s *Switch) receive() {
 			s.Close(err)
 			return
 		}
-		s.mu.Lock()
-		err = s.handle(frame, m)
-		s.mu.Unlock()
+		if packet, ok := m.(*openflow.PacketIn); ok {
+			err = s.packetIn(packet)
+		} else {
+			s.mu.Lock()
+			err = s.handle(frame, m)
+			s.mu.Unlock()
+		}
 		if err != nil {
 			s.Close(err)
 		}

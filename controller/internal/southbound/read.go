@@ -56,7 +56,7 @@ func (s *Switch) reread() error {
 		}
 	}
 	if !maps.Equal(table, s.table) || !maps.Equal(spectrum, s.spectrum) {
-		signal(s.changed)
+		s.announce()
 	}
 	s.table, s.spectrum = table, spectrum
 	return nil

@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/roadmd/roadmd/discovery"
 	"github.com/roadmd/roadmd/internal/dpid"
 	"github.com/roadmd/roadmd/internal/openflow"
 )
@@ -56,6 +57,7 @@ type Switch struct {
 	cancel  context.CancelCauseFunc
 	loops   sync.WaitGroup
 	changed chan struct{}
+	stirred chan struct{}
 	sending sync.Mutex
 	reading chan struct{} // held while the table is being read
 	cue     chan struct{} // asks poll to catch up
@@ -71,6 +73,8 @@ type Switch struct {
 	// A reading of the table cannot be trusted for the flows that are changing,
 	// or that have changed since it was asked for.
 	changing, touched Table
+
+	onReport func(discovery.Report) // may be nil
 }
 
 // Accept opens a connection from an agent, finds its profile, and reads its ports
@@ -79,7 +83,8 @@ type Switch struct {
 func Accept(ctx context.Context, conn net.Conn, layout Layout, trace Tracer) (*Switch, error) {
 	s := &Switch{
 		conn: conn, version: openflow.V13, profile: mapping{},
-		changed: make(chan struct{}, 1), reading: make(chan struct{}, 1), cue: make(chan struct{}, 1),
+		changed: make(chan struct{}, 1), stirred: make(chan struct{}, 1),
+		reading: make(chan struct{}, 1), cue: make(chan struct{}, 1),
 		calls: map[uint32]*call{}, ports: map[uint32]PortState{}, table: Table{}, changing: Table{}, touched: Table{},
 	}
 	s.ctx, s.cancel = context.WithCancelCause(ctx)
@@ -236,6 +241,14 @@ func (s *Switch) Err() error {
 // and Remove. Several changes may give one value.
 func (s *Switch) Changed() <-chan struct{} { return s.changed }
 
+// Stirred is like Changed, for a second reader, and tells of Connect and Remove too.
+func (s *Switch) Stirred() <-chan struct{} { return s.stirred }
+
+func (s *Switch) announce() {
+	signal(s.changed)
+	signal(s.stirred)
+}
+
 func signal(c chan<- struct{}) {
 	select {
 	case c <- struct{}{}:
@@ -266,7 +279,7 @@ func (s *Switch) setPort(p openflow.Port, deleted bool) {
 
 func (s *Switch) portStatus(p openflow.Port, reason openflow.PortReason) {
 	s.setPort(p, reason == openflow.PortDeleted)
-	signal(s.changed)
+	s.announce()
 	if _, ok := s.profile.(spectrumProfile); ok {
 		s.stale = true
 		signal(s.cue)

@@ -162,6 +162,8 @@ func (s *Switch) change(flows []Flow, add bool) error {
 		}
 	}
 	s.mu.Unlock()
+	signal(s.stirred)
+	defer signal(s.stirred)
 	if s.circuits() {
 		messages = messages[:1] // The other flow is the same circuit.
 	}
@@ -200,7 +202,7 @@ func (s *Switch) flowRemoved(m *openflow.FlowRemoved) {
 		if f.Cookie == m.Cookie && f.In == in {
 			delete(s.table, f)
 			s.touched[f] = true
-			signal(s.changed)
+			s.announce()
 		}
 	}
 }
