@@ -7,9 +7,11 @@ package lab
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"net"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -47,6 +49,19 @@ type Config struct {
 	// TAPs plug TAP devices into add/drop ports, each like "ROADM1:101=tap0".
 	TAPs []string
 
+	// Fibers, if set, makes each link of the topology that many.
+	Fibers int
+	// Channels, if set, replaces the topology's plan with a grid of that many.
+	Channels int
+	// Discover, if set, is a method of discovery. The reference controller is then
+	// told of no links, and finds them.
+	Discover string
+	// ToneTime is as in emulator.Config.
+	ToneTime time.Duration
+	// Transmitters is how many test transmitters each node has. The default is
+	// one for each line port with Discover, and otherwise none.
+	Transmitters int
+
 	// Log may be nil.
 	Log *zap.Logger
 	// Trace, if set, is given each OpenFlow and TL1 message. It is called from
@@ -73,13 +88,14 @@ type Lab struct {
 	fibers     []*emulator.Fiber // By link.
 	clients    []emulator.Client
 	http       net.Listener
+	surveyed   atomic.Bool // The first discovery has ended.
 }
 
 // New builds the network and opens its listeners. Run closes them.
 func New(cfg Config) (_ *Lab, err error) {
 	cfg.Log = cmp.Or(cfg.Log, zap.NewNop())
 	l := &Lab{cfg: cfg}
-	if l.topo, err = topology.Load(cfg.Topology); err != nil {
+	if l.topo, err = cfg.topology(); err != nil {
 		return nil, err
 	}
 	if l.profiles, err = splitProfiles(cfg.Profile, len(l.topo.Nodes)); err != nil {
@@ -136,9 +152,14 @@ func (l *Lab) addController() (err error) {
 		return nil
 	}
 	cfg := controller.Config{
-		Topology: l.cfg.Topology,
+		Topology: l.cfg.Topology, Network: l.topo,
 		OpenFlow: controller.OpenFlowConfig{Listen: anyPort, Edge: cmp.Or(l.cfg.Edge, anyPort)},
 		Logger:   l.cfg.Log.Named("controller"),
+	}
+	if l.cfg.Discover != "" {
+		unwired := *l.topo
+		unwired.Links = nil
+		cfg.Network, cfg.Discovery = &unwired, controller.DiscoveryConfig{Method: l.cfg.Discover, ToneTime: l.cfg.ToneTime}
 	}
 	if trace := l.cfg.Trace; trace != nil {
 		cfg.Trace = func(node string, sent bool, text string) { trace(Message{Node: node, Down: sent, Text: text}) }
@@ -194,10 +215,22 @@ func (l *Lab) Node(name string) (*Node, error) {
 	return l.nodes[i], nil
 }
 
-// Ready returns nil if every agent has read its device and is connected to the
+// Ready is Connected, but also waits for the end of the first discovery.
+func (l *Lab) Ready() error {
+	if err := l.Connected(); err != nil || l.controller == nil || l.surveyed.Load() {
+		return err
+	}
+	if found := l.controller.Discovery(); !found.Idle || len(found.Absent) > 0 {
+		return errors.New("the controller is still discovering links")
+	}
+	l.surveyed.Store(true)
+	return nil
+}
+
+// Connected returns nil if every agent has read its device and is connected to the
 // reference controller, and otherwise why not. It does not wait for any of
 // Config.Controllers, which may be started later.
-func (l *Lab) Ready() error {
+func (l *Lab) Connected() error {
 	for _, n := range l.nodes {
 		if err := n.agent.Ready(); err != nil {
 			return fmt.Errorf("%s: %w", n.Name, err)

@@ -46,7 +46,7 @@ func (l *Lab) addNode(i int) (err error) {
 	if err != nil {
 		return err
 	}
-	device.CommandTime = l.cfg.CommandTime
+	device.CommandTime, device.ToneTime = l.cfg.CommandTime, l.cfg.ToneTime
 	if trace := l.cfg.Trace; trace != nil {
 		device.Trace = func(received bool, text string) { trace(Message{Node: n.Name, TL1: true, Down: received, Text: text}) }
 	}
@@ -88,6 +88,7 @@ func (l *Lab) agentConfig(i int) agent.Config {
 			}
 		}
 	}
+	cfg.Ports = append(cfg.Ports, l.testTransmitters(spec, len(cfg.Ports))...)
 	for _, p := range spec.AddDrop {
 		cfg.Ports = append(cfg.Ports, addDropPort(p))
 	}

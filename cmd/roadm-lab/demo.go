@@ -14,7 +14,7 @@ import (
 func demoCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "demo",
-		Short: "Light a path on three ROADMs, cut it, restore it, release it, and exit",
+		Short: "Discover the links of three ROADMs, light a path, cut it, restore it, release it, and exit",
 		Args:  cobra.NoArgs,
 	}
 	var cfg lab.Config

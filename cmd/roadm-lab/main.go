@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"net"
 	"time"
@@ -17,7 +18,7 @@ func main() { cli.Main(newRoot()) }
 
 func newRoot() *cobra.Command {
 	root := &cobra.Command{Use: "roadm-lab", Short: "Try roadmd without hardware"}
-	root.AddCommand(demoCommand(), chaosCommand(), upCommand(), roadmCommand(),
+	root.AddCommand(demoCommand(), chaosCommand(), upCommand(), discoverCommand(), roadmCommand(),
 		fiberCommand("cut", "Cut the fibers between two nodes of a running lab"),
 		fiberCommand("repair", "Repair the fibers between two nodes of a running lab"))
 	return root
@@ -27,7 +28,7 @@ func newRoot() *cobra.Command {
 type commandTime struct{ into *time.Duration }
 
 func commandTimeFlag(cmd *cobra.Command, into *time.Duration) {
-	*into = 60 * time.Millisecond
+	*into = cmp.Or(*into, 60*time.Millisecond)
 	cmd.Flags().Var(commandTime{into}, "command-time", "how long a device takes to make or remove a cross-connect")
 }
 

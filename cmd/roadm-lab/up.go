@@ -30,7 +30,9 @@ func upCommand() *cobra.Command {
 	}
 	var cfg lab.Config
 	flags := cmd.Flags()
-	flags.StringVar(&cfg.Topology, "topology", "testbed", "a YAML or CSV `file`, or one of "+strings.Join(topology.Builtins(), ", "))
+	topologyFlag(cmd, &cfg.Topology)
+	flags.StringVar(&cfg.Discover, "discover", "", "tell the controller of no links, and have it find them by this `method`: coded, parallel or sequential")
+	toneFlags(cmd, &cfg)
 	flags.StringVar(&cfg.HTTP, "http", defaultHTTP, "`address` of the controller's and the lab's routes")
 	flags.StringVar(&cfg.Edge, "edge", "", "`address` for the packet switches of the topology (default: a free port)")
 	flags.StringArrayVar(&cfg.TAPs, "tap", nil, "make an add/drop port a TAP device, as `NODE:PORT=DEVICE`; repeatable; Linux only")
@@ -82,6 +84,10 @@ func pairUp(cfg *lab.Config, controllers, profiles []string) error {
 		cfg.Controllers = append(cfg.Controllers, e)
 	}
 	return nil
+}
+
+func topologyFlag(cmd *cobra.Command, into *string) {
+	cmd.Flags().StringVar(into, "topology", "testbed", "a YAML or CSV `file`, or one of "+strings.Join(topology.Builtins(), ", "))
 }
 
 func profileFlag(cmd *cobra.Command, into *string) {

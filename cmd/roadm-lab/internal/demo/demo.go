@@ -21,6 +21,8 @@ import (
 // The lightpath runs from one node to another, and its backup goes via the third.
 const from, to, via = "ROADM2", "ROADM3", "ROADM1"
 
+const toneTime = 125 * time.Millisecond
+
 // A Step is one act of the demo, and how long it took.
 type Step struct {
 	Name   string  `json:"name"`
@@ -31,6 +33,7 @@ type Step struct {
 // Run plays the demo on the testbed, with the rest of cfg, and writes what
 // happens to w. It fails if light is ever not where the controller says.
 func Run(ctx context.Context, cfg lab.Config, w io.Writer) ([]Step, error) {
+	cfg.Discover, cfg.ToneTime = "coded", toneTime
 	d, err := newDemo(cfg, w)
 	if err != nil {
 		return nil, err
@@ -39,7 +42,7 @@ func Run(ctx context.Context, cfg lab.Config, w io.Writer) ([]Step, error) {
 }
 
 func newDemo(cfg lab.Config, w io.Writer) (d *demo, err error) {
-	d = &demo{story: newStory(w), patience: 20*time.Second + 10*max(cfg.CommandTime, 0)}
+	d = &demo{story: newStory(w), patience: 20*time.Second + 40*max(cfg.CommandTime, 0)}
 	cfg.Topology, cfg.Trace = "testbed", d.story.hear
 	if d.lab, err = lab.New(cfg); err != nil {
 		return nil, err
@@ -80,6 +83,7 @@ func (d *demo) play(ctx context.Context) (steps []Step, err error) {
 		do          func(context.Context) (string, error)
 	}{
 		{"start", "Start three ROADMs in a triangle, their agents and the controller", d.start},
+		{"discovery", "Find the fibers by test tones; the first messages of " + from + " are shown", d.discover},
 		{"set-up", "Light " + from + " to " + to, d.setUp},
 		{"restoration", "Cut the fiber between them", d.cut},
 		{"release", "Release the lightpath", d.release},
@@ -98,10 +102,25 @@ func (d *demo) play(ctx context.Context) (steps []Step, err error) {
 }
 
 func (d *demo) start(ctx context.Context) (string, error) {
-	if err := d.lab.WaitReady(ctx); err != nil {
+	if err := poll.Until(ctx, d.lab.Connected); err != nil {
 		return "", err
 	}
 	return "Each agent is logged in to its ROADM and connected to the controller.", nil
+}
+
+func (d *demo) discover(ctx context.Context) (string, error) {
+	found, err := d.lab.Discovered(ctx)
+	d.story.abridge(from, 12)
+	if err != nil {
+		return "", err
+	}
+	var links []string
+	for _, l := range found.Links {
+		if l.From < l.To {
+			links = append(links, fmt.Sprintf("%s:%d - %s:%d", l.From, l.FromPort, l.To, l.ToPort))
+		}
+	}
+	return fmt.Sprintf("The controller was told of no links, and found %s.", strings.Join(links, ", ")), nil
 }
 
 func (d *demo) setUp(ctx context.Context) (string, error) {

@@ -10,13 +10,20 @@ import (
 )
 
 func TestTellsTheStory(t *testing.T) {
+	for _, profile := range []string{"mapping", "circuit", "optical"} {
+		t.Run(profile, func(t *testing.T) { checkStory(t, profile) })
+	}
+}
+
+func checkStory(t *testing.T, profile string) {
 	var out strings.Builder
-	steps, err := Run(t.Context(), lab.Config{CommandTime: emulator.NoDelay}, &out)
-	if err != nil || len(steps) != 4 {
+	steps, err := Run(t.Context(), lab.Config{CommandTime: emulator.NoDelay, Profile: profile}, &out)
+	if err != nil || len(steps) != 5 {
 		t.Fatalf("got %d steps and %v\n%s", len(steps), err, &out)
 	}
 	rest := out.String()
 	for _, want := range []string{
+		"PACKET_OUT", "found ROADM1:1 - ROADM3:2, ROADM1:2 - ROADM2:1, ROADM2:2 - ROADM3:1.",
 		"FLOW_MOD add", "ENT-OCHNC:ROADM2", "COMPLD", "ROADM2 - ROADM3.",
 		"REPT ALM", "PORT_STATUS", "ENT-OCHNC:ROADM1", "ROADM2 - ROADM1 - ROADM3.",
 		"DLT-OCHNC:ROADM1", "No ROADM has a cross-connect left.",
@@ -45,7 +52,17 @@ func TestFailsWithoutLight(t *testing.T) {
 		n.Device.Clear(emulator.Alarm{AID: "LINE-1-1-2-RX", Condition: "LOS"})
 		n.Device.Clear(emulator.Alarm{AID: "LINE-1-2-2-RX", Condition: "LOS"})
 	}
-	if _, err := d.run(t.Context()); err == nil || !strings.Contains(err.Error(), "set-up: light from port") {
+	ended := make(chan error)
+	go func() { ended <- d.lab.Run(t.Context()) }()
+	t.Cleanup(func() {
+		if err := <-ended; err != nil {
+			t.Error(err)
+		}
+	})
+	if _, err := d.start(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := d.setUp(t.Context()); err == nil || !strings.Contains(err.Error(), "light from port") {
 		t.Errorf("got %v, want set-up to fail for lack of light", err)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -35,7 +36,7 @@ func newStory(w io.Writer) *story {
 
 var (
 	// Polls and keep-alives would drown the story.
-	notableOpenFlow = regexp.MustCompile(`^(C?FLOW_MOD|C?PORT_STATUS|BARRIER|ERROR|FEATURES_REPLY)`)
+	notableOpenFlow = regexp.MustCompile(`^(C?FLOW_MOD|C?PORT_STATUS|PACKET_|BARRIER|ERROR|FEATURES_REPLY)`)
 	notableCommand  = regexp.MustCompile(`^(?:ACT-USER|ENT-|DLT-)[^:]*:[^:]*:[^:]*:(\w+)`)
 	reply           = regexp.MustCompile(`\bM +(\w+) .*`)
 	alarm           = regexp.MustCompile(`REPT ALM.*`)
@@ -78,6 +79,14 @@ func (s *story) excerpt(m lab.Message) string {
 		return alarm.FindString(text)
 	}
 	return ""
+}
+
+// abridge keeps only the first lines of one node.
+func (s *story) abridge(node string, lines int) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.lines = slices.DeleteFunc(s.lines, func(l *line) bool { return l.Node != node })
+	s.lines = s.lines[:min(lines, len(s.lines))]
 }
 
 func (s *story) begin(title string) {
