@@ -67,7 +67,7 @@ func nextGroup(waiting []sender) (group []sender) {
 
 // drawCodes gives senders random codes of which any two differ in at least two
 // symbols. That is a check symbol's work, done in a way that holds when ports
-// can send different wavelengths. The first sender always gets a code.
+// can send different wavelengths.
 func (c *Controller) drawCodes(group []sender) (codes map[End]code, length int) {
 	wavelengths := 0
 	for _, s := range group {
@@ -82,7 +82,8 @@ func (c *Controller) drawCodes(group []sender) (codes map[End]code, length int) 
 			for i := range w {
 				w[i] = s.allowed[c.rand.IntN(len(s.allowed))]
 			}
-			if claim(taken, w) {
+			// Any flickering light spells a code that never changes wavelength.
+			if (len(s.allowed) == 1 || slices.Min(w) != slices.Max(w)) && claim(taken, w) {
 				codes[s.End] = w
 				break
 			}
@@ -124,7 +125,7 @@ func (c *Controller) sendCodes(ctx context.Context, p *pass, codes map[End]code,
 		next := map[End]code{}
 		for e, heard := range symbols {
 			if len(heard) == 1 && len(spelled[e]) == i {
-				next[e] = append(spelled[e], heard[0])
+				next[e] = slices.Concat(spelled[e], heard)
 			}
 		}
 		p.heard = p.heard || len(symbols) > 0

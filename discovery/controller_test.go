@@ -157,6 +157,25 @@ func TestEvents(t *testing.T) {
 	})
 }
 
+// Once A and B know each other, the channel in service between them is back in
+// the pool, and is all that dark C can send.
+func TestTrafficOnAKnownLinkIsNoTone(t *testing.T) {
+	for _, method := range methods {
+		bubble(t, string(method), func(t *testing.T) {
+			r := newRig(t, 3, 1, 1, 1)
+			a, b := End{1, 1}, End{2, 1}
+			r.join(a, b)
+			r.start(Config{Method: method})
+			r.locked(func() { r.live[beam{b, channel(0)}] = true })
+			r.InUse(b, []optical.Slice{{Centre: channel(0), Width: 50 * optical.GHz}})
+			for range 40 {
+				r.connect(3)
+				r.wantTrueLinks(r.settled())
+			}
+		})
+	}
+}
+
 func TestMuteAgent(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r := newRig(t, 2, 2, 2, 10).ring()

@@ -11,7 +11,7 @@ import (
 // same tone sent back. A pair of links is believed when the exchanges of both
 // its ports name each other, which no single stray or late tone can fake.
 func (c *Controller) exchange(ctx context.Context) {
-	waiting := c.senders()
+	waiting := c.clearOfService(c.senders())
 	room := c.answerRoom(waiting)
 	named := map[End]End{}
 	for len(waiting) > 0 && ctx.Err() == nil {
@@ -30,6 +30,22 @@ func (c *Controller) exchange(ctx context.Context) {
 			}
 		}
 	}
+}
+
+// clearOfService narrows senders to the wavelengths that are in service at no
+// port at all, since an agent would answer traffic that began in mid-round.
+func (c *Controller) clearOfService(senders []sender) []sender {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	_, width := c.pool()
+	var used []optical.Slice
+	for _, p := range c.ports {
+		used = append(used, p.used...)
+	}
+	for i, s := range senders {
+		senders[i].allowed = slices.DeleteFunc(s.allowed, func(f optical.Frequency) bool { return overlaps(used, f, width) })
+	}
+	return slices.DeleteFunc(senders, func(s sender) bool { return len(s.allowed) == 0 })
 }
 
 // nextExchanges gives a wavelength of its own to as many senders as may run

@@ -109,8 +109,11 @@ func (c *Controller) Report(id uint64, r Report) {
 	case Ready:
 		n.ready, n.transmitters, n.mute = r.Seq, r.Transmitters, false
 	case Heard, Answered, Failed:
-		if c.round != nil {
-			c.round.note(End{id, r.Port}, r)
+		// A port whose neighbour is known may carry traffic on a wavelength of
+		// the pool, and traffic that flickers looks like a tone to its agent.
+		at := End{id, r.Port}
+		if p := c.ports[at]; c.round != nil && (r.Kind == Failed || p == nil || !overlaps(p.used, r.Wavelength, c.round.width)) {
+			c.round.note(at, r)
 		}
 	}
 	c.signal()
