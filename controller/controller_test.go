@@ -94,6 +94,8 @@ func TestConfigMistakes(t *testing.T) {
 		"topology: testbed\nhttp: {listen: 8080}":   `c.yaml:2: http.listen: "8080" is not host:port`,
 		"openflow: {listen: 'tcp:127.0.0.1:99999'}": "is not host:port",
 		"http: {listen: ':0'}":                      "no topology is set",
+		"discovery: {method: guess}":                "c.yaml:1: discovery.method: unknown",
+		"discovery: {tone_time: 1h}":                "c.yaml:1: discovery.tone_time: 1h0m0s is not",
 		"topology: nfsnet":                          "neither a file nor one of",
 	} {
 		cfg, err := LoadConfig(writeConfig(t, text))

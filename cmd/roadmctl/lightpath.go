@@ -135,7 +135,7 @@ func printLightpaths(w io.Writer, list ...lightpath) {
 	for _, lp := range list {
 		path := "-\t-\t-"
 		if len(lp.Route) > 0 {
-			path = fmt.Sprintf("%d (%s nm)\t%s\t%s", lp.Channel, lp.Wavelength, lp.Km, strings.Join(lp.Route, " > "))
+			path = fmt.Sprintf("%d (%s nm)\t%s\t%s", lp.Channel, lp.Wavelength, cmp.Or(lp.Km, "-"), strings.Join(lp.Route, " > "))
 		}
 		if lp.Detail != "" {
 			path += " (" + lp.Detail + ")"

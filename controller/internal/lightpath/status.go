@@ -196,11 +196,12 @@ func (s *Service) linkStatus(i int) LinkStatus {
 		A: s.topo.Nodes[l.A.Node].Name, APort: l.A.Port, B: s.topo.Nodes[l.B.Node].Name, BPort: l.B.Port, Km: l.Km,
 		State: "up", Used: marked(pce.Reserved), Taken: marked(pce.Taken), Down: marked(pce.Down),
 	}
-	if s.nodes[l.A.Node].agent == nil && s.nodes[l.B.Node].agent == nil {
+	switch {
+	case s.nodes[l.A.Node].agent == nil && s.nodes[l.B.Node].agent == nil:
 		st.State = "unknown"
-	} else if s.db.Failed(i) {
+	case s.db.Failed(i):
 		st.State = "down"
-	} else if s.db.Withheld(i) {
+	case s.db.Withheld(i):
 		st.State = "unconfirmed"
 	}
 	return st
