@@ -140,15 +140,7 @@ func (c *Controller) HTTPAddr() net.Addr {
 func (c *Controller) Handler() http.Handler { return c.handler }
 
 // Absent returns the names of the nodes whose agents are not connected.
-func (c *Controller) Absent() []string {
-	var names []string
-	for _, n := range c.lightpaths.Network().Nodes {
-		if !n.Connected {
-			names = append(names, n.Name)
-		}
-	}
-	return names
-}
+func (c *Controller) Absent() []string { return c.lightpaths.Absent() }
 
 // ReloadTLS reads the files of openflow.tls again, for the connections to come.
 // After an error the old certificates remain in use.

@@ -225,3 +225,15 @@ func (s *Service) unsettle(link int) {
 func (s *Service) away(node int) *Error {
 	return errorf(nodeAway, "the agent of %s is not connected", s.topo.Nodes[node].Name)
 }
+
+// Absent returns the names of the nodes whose agents are not connected.
+func (s *Service) Absent() (names []string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for i, n := range s.nodes {
+		if n.agent == nil {
+			names = append(names, s.topo.Nodes[i].Name)
+		}
+	}
+	return names
+}
