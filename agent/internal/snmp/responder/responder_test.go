@@ -221,7 +221,9 @@ func TestDamagedMessages(t *testing.T) {
 
 func FuzzHandle(f *testing.F) {
 	r := newRig(testConfig())
-	r.engine.salt.Store(0) // Every fuzzing process must make the same signed seed.
+	// Every fuzzing process must make the same signed seed, however slowly it started.
+	r.engine.salt.Store(0)
+	r.engine.booted = time.Now()
 	seeds := r.seeds()
 	for _, seed := range seeds {
 		f.Add(seed)
