@@ -20,7 +20,7 @@ const (
 // advance moves every lightpath towards what it wants. The oldest goes first,
 // and so has first choice of spectrum after a cut.
 func (s *Service) advance() {
-	defer s.changed.Broadcast()
+	defer s.announce()
 	if s.closed {
 		return
 	}

@@ -27,12 +27,13 @@ const (
 type Error struct {
 	Reason Reason
 	Detail string
+	Node   string // the node that refused or is away, if one is to blame
 }
 
 func (e *Error) Error() string { return e.Detail }
 
 func errorf(reason Reason, format string, args ...any) *Error {
-	return &Error{reason, fmt.Sprintf(format, args...)}
+	return &Error{Reason: reason, Detail: fmt.Sprintf(format, args...)}
 }
 
 // explain converts an error of pce.Database.Compute.
@@ -41,5 +42,5 @@ func explain(err error) *Error {
 	if b, ok := errors.AsType[*pce.BlockedError](err); ok {
 		reason = b.Reason
 	}
-	return &Error{Reason(reason), err.Error()}
+	return &Error{Reason: Reason(reason), Detail: err.Error()}
 }

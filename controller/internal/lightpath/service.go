@@ -32,7 +32,8 @@ type Service struct {
 	work sync.WaitGroup // changes under way
 
 	mu         sync.Mutex
-	changed    *sync.Cond // broadcast by advance
+	changed    *sync.Cond    // broadcast by advance
+	news       chan struct{} // see Changed; nil while nobody listens
 	closed     bool
 	db         *pce.Database
 	nodes      []node
@@ -72,7 +73,7 @@ func (s *Service) Stop() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.closed = true
-	s.changed.Broadcast()
+	s.announce()
 }
 
 // Wait returns once the changes that were under way at Stop have ended, as they
@@ -85,6 +86,13 @@ type Request struct {
 	To       string `json:"to"`
 	FromPort uint32 `json:"from_port"`
 	ToPort   uint32 `json:"to_port"`
+
+	RateGbps float64  `json:"rate_gbps,omitempty"`
+	Duration string   `json:"duration,omitempty"` // like "90s", from when it is first up
+	Route    []string `json:"route,omitempty"`    // every node, with both ends
+	Channel  int      `json:"channel,omitempty"`  // on a flexible grid, the first slot
+	Avoid    []string `json:"avoid,omitempty"`    // nodes
+	DryRun   bool     `json:"dry_run,omitempty"`  // compute the path, and light nothing
 }
 
 // Create lights a lightpath, and returns once every node has confirmed it. If

@@ -3,6 +3,7 @@ package lightpath
 import (
 	"encoding/json"
 	"fmt"
+	"time"
 
 	"github.com/roadmd/roadmd/internal/dpid"
 	"github.com/roadmd/roadmd/internal/pce"
@@ -14,6 +15,7 @@ type State string
 
 // The states.
 const (
+	Planned   State = "planned"   // the answer to a dry run
 	Lighting  State = "lighting"  // being set up
 	Up        State = "up"        // every node has confirmed it, and no port is down
 	Restoring State = "restoring" // being lit again
@@ -36,12 +38,18 @@ type Status struct {
 	Wavelength   json.Number `json:"wavelength,omitempty"` // nm
 	Km           float64     `json:"km,omitempty"`
 	Restorations int         `json:"restorations"`
+
+	Links      []int     `json:"links"`           // indexes into Network.Links
+	Slots      int       `json:"slots,omitempty"` // how many channels, from Channel up
+	Modulation string    `json:"modulation,omitempty"`
+	RateGbps   float64   `json:"rate_gbps,omitempty"`
+	Expires    time.Time `json:"expires,omitzero"`
 }
 
 func (s *Service) status(lp *lightpath) Status {
 	from, to := lp.path.Ends()
 	st := Status{
-		ID: lp.id, State: lp.state(), Route: []string{}, Restorations: lp.restorations,
+		ID: lp.id, State: lp.state(), Route: []string{}, Links: []int{}, Restorations: lp.restorations,
 		From: s.topo.Nodes[from.Node].Name, FromPort: from.Port,
 		To: s.topo.Nodes[to.Node].Name, ToPort: to.Port,
 	}
@@ -49,6 +57,7 @@ func (s *Service) status(lp *lightpath) Status {
 		for _, h := range lp.path.Hops {
 			st.Route = append(st.Route, s.topo.Nodes[h.Node()].Name)
 		}
+		st.Links = append(st.Links, lp.path.Links...)
 		st.Channel, st.Km = lp.path.Channel, lp.path.Km
 		st.Wavelength = nanometres(s.plan.Channel(st.Channel).Centre)
 	}
@@ -112,6 +121,7 @@ type Network struct {
 	Name     string       `json:"name"`
 	Plan     string       `json:"plan"`
 	Channels int          `json:"channels"`
+	Flexible bool         `json:"flexible"` // channels are slots of 12.5 GHz
 	Nodes    []NodeStatus `json:"nodes"`
 	Links    []LinkStatus `json:"links"`
 }
