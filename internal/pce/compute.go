@@ -1,70 +1,10 @@
 package pce
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/roadmd/roadmd/internal/topology"
 )
-
-// A Request asks for a two-way lightpath between two different nodes.
-type Request struct {
-	From, To Terminal
-	Avoid    []int // links
-}
-
-// A Terminal is an add/drop port of a node. Port 0 stands for any.
-type Terminal struct {
-	Node int
-	Port uint32
-}
-
-// A Path is one channel along a route, from add/drop port to add/drop port.
-type Path struct {
-	Hops    []Hop // one for each node, in order
-	Links   []int
-	Channel int
-	Km      float64
-}
-
-// A Hop is the two-way cross-connect that a path needs in one node. In faces
-// the source.
-type Hop struct{ In, Out Point }
-
-// Node returns the node that h is in.
-func (h Hop) Node() int { return h.In.Node }
-
-// Points returns what h joins.
-func (h Hop) Points() [2]Point { return [2]Point{h.In, h.Out} }
-
-// Ends returns the add/drop ports of p.
-func (p Path) Ends() (from, to Terminal) {
-	first, last := p.Hops[0].In, p.Hops[len(p.Hops)-1].Out
-	return Terminal{first.Node, first.Port}, Terminal{last.Node, last.Port}
-}
-
-// A Reason is why a request is blocked.
-type Reason string
-
-// The reasons.
-const (
-	NodeAway   Reason = "node_away"   // an end node is beyond control
-	NoPort     Reason = "no_port"     // no free add/drop port fits
-	NoRoute    Reason = "no_route"    // no working links join the ends
-	NoSpectrum Reason = "no_spectrum" // no route has one channel free throughout
-)
-
-// A BlockedError says why a request cannot be met at present.
-type BlockedError struct {
-	Reason Reason
-	Detail string
-}
-
-func (e *BlockedError) Error() string { return e.Detail }
-
-func blocked(reason Reason, format string, args ...any) error {
-	return &BlockedError{reason, fmt.Sprintf(format, args...)}
-}
 
 // Compute returns the shortest path that can be lit, on its lowest channel and
 // between the first add/drop ports that fit. If there is none, the error is a
@@ -151,10 +91,10 @@ func newPath(in Point, links route, channel int, drop Point) Path {
 	}
 	for i, l := range links {
 		near, far := l.from(in.Node)
-		path.Hops[i], path.Links[i] = Hop{in, at(near)}, l.index
+		path.Hops[i], path.Links[i] = Hop{In: in, Out: at(near)}, l.index
 		in = at(far)
 	}
-	path.Hops[len(links)] = Hop{in, drop}
+	path.Hops[len(links)] = Hop{In: in, Out: drop}
 	return path
 }
 

@@ -40,7 +40,9 @@ type Database struct {
 	plan  optical.Plan
 	nodes []node
 	links []*link
-	queue []visit // scratch space of shortest
+
+	routing Routing
+	queue   []visit // scratch space of shortest
 }
 
 type node struct {
@@ -89,6 +91,9 @@ func New(t *topology.Topology, plan optical.Plan) (*Database, error) {
 	}
 	return db, nil
 }
+
+// SetRouting says how paths are chosen from now on.
+func (db *Database) SetRouting(r Routing) { db.routing = r }
 
 func (n *node) add(p *port) {
 	if missing := int(p.number) + 1 - len(n.ports); missing > 0 {
@@ -163,7 +168,7 @@ func (db *Database) Failed(link int) bool {
 // Marked returns the first point of path that has any of the marks m.
 func (db *Database) Marked(path Path, m Mark) (Point, bool) {
 	for _, h := range path.Hops {
-		for _, p := range h.Points() {
+		for p := range h.All() {
 			if db.Marks(p)&m != 0 {
 				return p, true
 			}

@@ -99,7 +99,7 @@ func TestComputeOnTheTestbed(t *testing.T) {
 		for _, n := range c.away {
 			db.SetAway(n, true)
 		}
-		if got := outcome(db.Compute(Request{Terminal{1, c.from}, Terminal{2, c.to}, c.avoid})); got != c.want {
+		if got := outcome(db.Compute(Request{From: Terminal{1, c.from}, To: Terminal{2, c.to}, Avoid: c.avoid})); got != c.want {
 			t.Errorf("%s: got %s, want %s", c.name, got, c.want)
 		}
 	}

@@ -1,0 +1,59 @@
+package pce
+
+import (
+	"math"
+
+	"github.com/roadmd/roadmd/optical"
+)
+
+// A Format is a modulation format.
+type Format struct {
+	Name        string
+	GbpsPerSlot float64
+	ReachKm     float64
+}
+
+// A Modulation says how many 12.5 GHz slots a rate needs over a distance. The
+// zero Modulation is a fixed grid: one channel carries any rate any distance.
+type Modulation struct {
+	Formats []Format
+	Guard   int // slots added to each lightpath
+}
+
+// DeepRMSA returns the table of Chen et al., "DeepRMSA: A Deep Reinforcement
+// Learning Framework for Routing, Modulation and Spectrum Assignment in Elastic
+// Optical Networks".
+func DeepRMSA() Modulation { return table(math.Inf(1), 2500, 1250, 625) }
+
+// Zhu returns the reaches of Zhu, Lu, Zhang and Ansari (J. Lightwave Technol.
+// 31(1), 2013) as Net2Plan gives them, with one guard slot.
+func Zhu() Modulation { return table(9600, 4800, 2400, 1200) }
+
+func table(bpsk, qpsk, qam8, qam16 float64) Modulation {
+	return Modulation{
+		Formats: []Format{{"BPSK", 12.5, bpsk}, {"QPSK", 25, qpsk}, {"8QAM", 37.5, qam8}, {"16QAM", 50, qam16}},
+		Guard:   1,
+	}
+}
+
+// Choose returns the densest format that reaches km, and the slots that a rate
+// needs in it, guard included. It returns 0 slots if no format reaches.
+func (m Modulation) Choose(km, gbps float64) (format string, slots int) {
+	if len(m.Formats) == 0 {
+		return "", 1
+	}
+	densest := 0.0
+	for i := range m.Formats {
+		if f := &m.Formats[i]; km <= f.ReachKm && f.GbpsPerSlot > densest {
+			format, densest = f.Name, f.GbpsPerSlot
+		}
+	}
+	if densest == 0 {
+		return "", 0
+	}
+	need := math.Ceil(gbps / densest)
+	if need <= optical.MaxChannels {
+		return format, int(max(1, need)) + m.Guard
+	}
+	return format, optical.MaxChannels + 1 // It fits nowhere, and might not fit an int.
+}
