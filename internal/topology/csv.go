@@ -43,7 +43,7 @@ func parseCSV(path string, text []byte) (*Topology, error) {
 		if err != nil {
 			return nil, fmt.Errorf("%s:%d: %w", path, r.line, err)
 		}
-		d.Links = append(d.Links, draftLink{A: r.cells[columns[0]], B: r.cells[columns[1]], Km: km})
+		d.Links = append(d.Links, draftLink{A: r.cells[columns[0]], B: r.cells[columns[1]], Km: &km})
 	}
 	if listsBothDirections(d.Links) {
 		return nil, fmt.Errorf("%s: every link is listed in both directions; a row is a pair of fibers, so list each once", path)

@@ -24,7 +24,6 @@ const (
 	maxLinePort = 64
 	maxPort     = 999
 
-	defaultPlan    = "cisco-32"
 	firstAddDrop   = 101
 	addDropPerLine = 32 // With the default plan, spectrum runs out before ports do.
 )
@@ -32,6 +31,7 @@ const (
 // A draft is a topology as a file gives it. Every format is read into one, so
 // that defaults and checks are the same for all.
 type draft struct {
+	Grid     string           `yaml:"grid"`
 	Channels optical.PlanSpec `yaml:"channels"`
 	Nodes    []Node           `yaml:"nodes"`
 	Links    []draftLink      `yaml:"links"`
@@ -40,11 +40,12 @@ type draft struct {
 }
 
 type draftLink struct {
-	A     string  `yaml:"a"`
-	APort uint32  `yaml:"a_port"`
-	B     string  `yaml:"b"`
-	BPort uint32  `yaml:"b_port"`
-	Km    float64 `yaml:"km"`
+	A        string   `yaml:"a"`
+	APort    uint32   `yaml:"a_port"`
+	B        string   `yaml:"b"`
+	BPort    uint32   `yaml:"b_port"`
+	Km       *float64 `yaml:"km"`
+	Reserved []string `yaml:"reserved"`
 }
 
 func nodeKey(i int) string { return fmt.Sprintf("nodes[%d]", i) }
@@ -53,8 +54,11 @@ func linkKey(i int) string { return fmt.Sprintf("links[%d]", i) }
 // build fills in the defaults and checks the result. An error about one entry
 // is a yamlfile.KeyError.
 func (d draft) build() (*Topology, error) {
-	t := &Topology{Channels: cmp.Or(d.Channels, optical.PlanSpec{Name: defaultPlan}), Nodes: d.Nodes}
-	var err error
+	t := &Topology{Nodes: d.Nodes}
+	err := t.setGrid(d.Grid, d.Channels)
+	if err != nil {
+		return nil, err
+	}
 	if len(t.Nodes) == 0 {
 		if t.Nodes, err = impliedNodes(d.Links); err != nil {
 			return nil, err
@@ -138,6 +142,9 @@ func (t *Topology) identifyNodes() error {
 		if err := checkName(n.Name); err != nil {
 			return yamlfile.Errorf(nodeKey(i), "%w", err)
 		}
+		if err := n.checkPlace(); err != nil {
+			return yamlfile.Errorf(nodeKey(i), "%s: %w", n.Name, err)
+		}
 		if names[fold(n.Name)] {
 			return yamlfile.Errorf(nodeKey(i), "there is already a node named %q", n.Name)
 		}
@@ -160,12 +167,16 @@ func (t *Topology) addLinks(links []draftLink) error {
 				return yamlfile.Errorf(linkKey(i), "node %q is not listed under nodes", name)
 			}
 		}
-		link := Link{End{index[fold(l.A)], l.APort}, End{index[fold(l.B)], l.BPort}, l.Km}
+		link := Link{A: End{index[fold(l.A)], l.APort}, B: End{index[fold(l.B)], l.BPort}}
 		if link.A.Node == link.B.Node {
 			return yamlfile.Errorf(linkKey(i), "the link joins %s to itself", l.A)
 		}
-		if l.Km < minKm || l.Km > maxKm {
-			return yamlfile.Errorf(linkKey(i), "link %s needs a length, km, from %v to %v", t.LinkName(link), minKm, maxKm)
+		var err error
+		if link.Km, err = t.length(link, l.Km); err != nil {
+			return yamlfile.Errorf(linkKey(i), "%w", err)
+		}
+		if link.Reserved, err = parseChannels(l.Reserved, cmp.Or(t.Channels.Count, optical.MaxChannels)); err != nil {
+			return yamlfile.Errorf(linkKey(i)+".reserved", "%w", err)
 		}
 		t.Links = append(t.Links, link)
 	}

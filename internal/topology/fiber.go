@@ -45,7 +45,7 @@ func (t *Topology) Multiply(n int) error {
 	first := t.Links
 	for range n - 1 {
 		for _, l := range first {
-			t.Links = append(t.Links, Link{End{Node: l.A.Node}, End{Node: l.B.Node}, l.Km})
+			t.Links = append(t.Links, Link{End{Node: l.A.Node}, End{Node: l.B.Node}, l.Km, l.Reserved})
 		}
 	}
 	if _, err := t.numberLinePorts(); err != nil {

@@ -23,7 +23,7 @@ var builtinFS embed.FS
 
 var builtinFiles = map[string]string{
 	"testbed":   "builtin/testbed.yaml",
-	"nsfnet":    "builtin/nsfnet.csv",
+	"nsfnet":    "builtin/nsfnet.yaml",
 	"nsfnet-22": "builtin/nsfnet-22.csv",
 	"cost239":   "builtin/cost239.csv",
 	"mesh-9":    "builtin/mesh-9.csv",

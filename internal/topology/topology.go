@@ -19,10 +19,16 @@ import (
 type Topology struct {
 	Name     string
 	Channels optical.PlanSpec
+	// Flexible says that Channels are slots of SlotWidth, and that a lightpath
+	// takes as many neighbouring ones as it needs.
+	Flexible bool
 	Nodes    []Node
 	Links    []Link
 
 	PacketLinks []PacketLink
+
+	// Notes tell what had to be assumed in reading another tool's file.
+	Notes []string
 }
 
 // A Node is one ROADM.
@@ -30,6 +36,13 @@ type Node struct {
 	Name       string    `yaml:"name"`
 	DatapathID dpid.ID   `yaml:"datapath_id"`
 	AddDrop    []AddDrop `yaml:"add_drop"`
+
+	// A node may have a place: in degrees north and east, or else on a drawing
+	// whose y grows downwards. Each pair is set or nil together.
+	Lat *float64 `yaml:"lat"`
+	Lon *float64 `yaml:"lon"`
+	X   *float64 `yaml:"x"`
+	Y   *float64 `yaml:"y"`
 }
 
 // An AddDrop is a port where lightpaths start and end.
@@ -46,6 +59,9 @@ type AddDrop struct {
 type Link struct {
 	A, B End
 	Km   float64
+	// Reserved lists, in order, the channels that no lightpath may take. Those of
+	// a named plan may lie beyond its end, which this package does not know.
+	Reserved []int
 }
 
 // An End is a line port. Node is an index into Topology.Nodes.

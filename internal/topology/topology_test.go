@@ -70,7 +70,7 @@ func TestDefaults(t *testing.T) {
 	if diff := cmp.Diff([]string{"1 1 101-132", "2 2 101-196", "10 3 101-164"}, nodes); diff != "" {
 		t.Error(diff)
 	}
-	links := []Link{{End{2, 1}, End{1, 1}, 5}, {End{1, 2}, End{0, 1}, 6}, {End{2, 2}, End{1, 3}, 7}}
+	links := []Link{{End{2, 1}, End{1, 1}, 5, nil}, {End{1, 2}, End{0, 1}, 6, nil}, {End{2, 2}, End{1, 3}, 7, nil}}
 	if diff := cmp.Diff(links, topo.Links); diff != "" {
 		t.Error(diff)
 	}
@@ -96,10 +96,10 @@ links:
 		Name:     "net",
 		Channels: optical.PlanSpec{First: 191350 * optical.GHz, Spacing: 50 * optical.GHz, Count: 96},
 		Nodes: []Node{
-			{"West", 0xaa, []AddDrop{{2, "lab", 192600 * optical.GHz, []uint32{3}}}},
-			{"East", 2, []AddDrop{}},
+			{Name: "West", DatapathID: 0xaa, AddDrop: []AddDrop{{2, "lab", 192600 * optical.GHz, []uint32{3}}}},
+			{Name: "East", DatapathID: 2, AddDrop: []AddDrop{}},
 		},
-		Links: []Link{{End{0, 3}, End{1, 1}, 12.5}, {End{0, 1}, End{1, 7}, 80}},
+		Links: []Link{{End{0, 3}, End{1, 1}, 12.5, nil}, {End{0, 1}, End{1, 7}, 80, nil}},
 	}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)
