@@ -42,7 +42,7 @@ func (r *Refusal) Error() string { return fmt.Sprintf("%s (%s)", r.Message, r.Re
 // moment to finish, and returns nil. It closes l.
 func Serve(ctx context.Context, l net.Listener, h http.Handler, log *zap.Logger) error {
 	server := &http.Server{
-		Handler: h, ErrorLog: zap.NewStdLog(log),
+		Handler: h, ErrorLog: zap.NewStdLog(log), ConnContext: withLine(ctx),
 		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, IdleTimeout: time.Minute, MaxHeaderBytes: 64 << 10,
 	}
 	failed := make(chan error, 1)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net/http"
 
+	"github.com/roadmd/roadmd/controller/internal/events"
 	"github.com/roadmd/roadmd/controller/internal/lightpath"
 	"github.com/roadmd/roadmd/controller/internal/survey"
 	"github.com/roadmd/roadmd/internal/httpapi"
@@ -23,6 +24,11 @@ func New(s *lightpath.Service, discovered func() survey.Status) http.Handler {
 	}})
 	mux.Handle("/v1/discovery", httpapi.Methods{"GET": func(w http.ResponseWriter, _ *http.Request) {
 		httpapi.Reply(w, http.StatusOK, discovered())
+	}})
+	feed := events.NewFeed(s)
+	mux.Handle("/v1/events", httpapi.Methods{"GET": streams{feed, make(chan struct{}, maxStreams)}.serve})
+	mux.Handle("/v1/alarms", httpapi.Methods{"GET": func(w http.ResponseWriter, _ *http.Request) {
+		httpapi.Reply(w, http.StatusOK, feed.Snapshot().Alarms)
 	}})
 	l := lightpaths{s}
 	mux.Handle("/v1/lightpaths", httpapi.Methods{"GET": l.list, "POST": l.create})
