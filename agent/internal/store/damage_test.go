@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"slices"
 	"testing"
+
+	"github.com/roadmd/roadmd/internal/boltcheck"
 )
 
 // sample returns a file with a branch, an overflow, an inline table and free
@@ -24,9 +26,9 @@ func sample(t testing.TB) ([]byte, model) {
 		must(t, s.Write(edits...).Wait())
 	}
 	data := contents(t, s.path)
-	m, err := newestMeta(data)
+	used, err := boltcheck.Used(data)
 	must(t, err)
-	return data[:m.pages*pageSize], modelOf(t, s)
+	return used, modelOf(t, s)
 }
 
 // wholeOrSetAside checks that data opens as want, or else is kept and replaced by

@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	bolt "go.etcd.io/bbolt"
+
+	"github.com/roadmd/roadmd/internal/boltcheck"
 )
 
 // format is the version that this release reads and writes. Every later one must
@@ -25,11 +27,7 @@ const (
 	keyTotal = "total"
 )
 
-var errDamaged = errors.New("damaged")
-
-func damage(what string, args ...any) error {
-	return fmt.Errorf("%w: %s", errDamaged, fmt.Sprintf(what, args...))
-}
+var errDamaged = boltcheck.ErrDamaged
 
 // A record is a value as it is stored: sealed, by a checksum in front.
 type record struct {
@@ -57,7 +55,7 @@ func sumOf(sealed []byte) uint64 {
 
 func (r record) unseal() ([]byte, error) {
 	if len(r.sealed) < crc32.Size || sumOf(r.sealed) != uint64(checksum(r.table, r.key, r.sealed[crc32.Size:])) {
-		return nil, damage("key %.64q of table %.64q fails its checksum", r.key, r.table)
+		return nil, boltcheck.Damage("key %.64q of table %.64q fails its checksum", r.key, r.table)
 	}
 	return r.sealed[crc32.Size:], nil
 }
@@ -65,7 +63,7 @@ func (r record) unseal() ([]byte, error) {
 func headerNumber(key string, sealed []byte) (uint64, error) {
 	value, err := record{headerTable, key, sealed}.unseal()
 	if err != nil || len(value) != 8 {
-		return 0, damage("the header has no sound %s", key)
+		return 0, boltcheck.Damage("the header has no sound %s", key)
 	}
 	return binary.BigEndian.Uint64(value), nil
 }
@@ -117,6 +115,15 @@ func (e Edit) apply(tx *bolt.Tx) (uint64, error) {
 	return sumOf(sealed) - old, b.Put(key, sealed)
 }
 
+func readRecords(data []byte) ([]record, error) {
+	found, err := boltcheck.Records(data)
+	records := make([]record, len(found))
+	for i, r := range found {
+		records[i] = record{r.Table, r.Key, r.Value}
+	}
+	return records, err
+}
+
 // verify returns nil if data is a whole file, of this format and that owner.
 func verify(data []byte, owner uint64) error {
 	records, err := readRecords(data)
@@ -156,7 +163,7 @@ func verifyRecords(records []record, total uint64) error {
 		}
 	}
 	if total != 0 {
-		return damage("a record is missing or out of date")
+		return boltcheck.Damage("a record is missing or out of date")
 	}
 	return nil
 }

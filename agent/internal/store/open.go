@@ -13,12 +13,14 @@ import (
 	bolt "go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
 	"go.uber.org/zap"
+
+	"github.com/roadmd/roadmd/internal/boltcheck"
 )
 
 const (
 	fileName = "roadmd.db"
-	// maxSize bounds the file, and so the memory that checking it takes.
-	maxSize = 64 << 20
+	pageSize = boltcheck.PageSize
+	maxSize  = boltcheck.MaxSize
 	// lockWait lets an agent that was just killed finish dying.
 	lockWait = 500 * time.Millisecond
 )
