@@ -1,121 +1,141 @@
 package pce
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/roadmd/roadmd/internal/topology"
 )
 
-// Compute returns the shortest path that can be lit, on its lowest channel and
-// between the first add/drop ports that fit. If there is none, the error is a
-// *BlockedError. Compute reserves nothing.
+// Compute returns the policy's choice among the K shortest working routes,
+// between the first add/drop ports that fit. If none of those has room, it takes
+// the shortest route of all that has. Every error is a *BlockedError. Compute
+// reserves nothing.
 func (db *Database) Compute(r Request) (Path, error) {
+	if err := db.check(r); err != nil {
+		return Path{}, err
+	}
 	for _, t := range []Terminal{r.From, r.To} {
 		if err := db.checkTerminal(t); err != nil {
 			return Path{}, err
 		}
 	}
-	working := func(l *link) bool { return !l.withheld && !slices.Contains(r.Avoid, l.index) && !db.Failed(l.index) }
-	from, to := db.topo.Nodes[r.From.Node].Name, db.topo.Nodes[r.To.Node].Name
-	shortest := db.shortest(r.From.Node, r.To.Node, working)
-	if len(shortest) == 0 {
-		return Path{}, blocked(NoRoute, "no working route joins %s to %s", from, to)
+	d := Demand{RateGbps: cmp.Or(r.RateGbps, DefaultRateGbps), Accept: func(route *Route, b Block) bool {
+		return (r.Channel == 0 || r.Channel == b.First) &&
+			db.served(r, route.Links[0], b) && db.served(r, route.Links[len(route.Links)-1], b)
+	}}
+	routes := db.Routes(r)
+	a, why := db.assigner.Assign(routes, d)
+	if why == NoSpectrum && len(routes) == db.k {
+		a, _ = db.assigner.Assign(db.detours(r, d, db.isFree), d)
 	}
-	if path, ok := db.firstFit(r, shortest); ok {
-		return path, nil
+	if a.Route == nil {
+		return Path{}, db.explain(r, d, routes, why)
 	}
-	if detour := db.detour(r, func(l *link, c int) bool { return l.free.has(c) && working(l) }); detour != nil {
-		path, _ := db.firstFit(r, detour) // It fits on the channel that detour found.
-		return path, nil
-	}
-	if db.detour(r, func(l *link, _ int) bool { return working(l) }) == nil {
-		return Path{}, blocked(NoPort, "the free add/drop ports of %s and %s share no wavelength, or reach no working route", from, to)
-	}
-	return Path{}, blocked(NoSpectrum, "no route from %s to %s has a free channel that the add/drop ports can use", from, to)
+	return db.path(r, a), nil
 }
 
-func (db *Database) checkTerminal(t Terminal) error {
-	n, name := &db.nodes[t.Node], db.topo.Nodes[t.Node].Name
-	switch {
-	case n.away:
-		return blocked(NodeAway, "the agent of %s is not connected", name)
-	case slices.ContainsFunc(n.addDrop, t.admits):
-		return nil
-	case t.Port == 0:
-		return blocked(NoPort, "%s has no free add/drop port", name)
-	case !slices.ContainsFunc(n.addDrop, func(p *port) bool { return p.number == t.Port }):
-		return blocked(NoPort, "%s has no add/drop port %d", name, t.Port)
-	case n.ports[t.Port].marks[0]&Down != 0:
-		return blocked(NoPort, "port %d of %s is down", t.Port, name)
+// Routes returns the K shortest working routes that r allows, whatever spectrum
+// and ports are free.
+func (db *Database) Routes(r Request) []Route {
+	usable := db.allowed(r)
+	routes := db.graph.Routes(r.From.Node, r.To.Node, db.k)
+	for _, route := range routes {
+		if slices.ContainsFunc(route.Links, func(l int) bool { return !usable(l) }) {
+			return db.graph.RoutesOver(r.From.Node, r.To.Node, db.k, usable)
+		}
 	}
-	return blocked(NoPort, "port %d of %s is not free", t.Port, name)
+	return routes
+}
+
+// FreeBlocks returns the spectrum that is free along the whole of a route.
+func (db *Database) FreeBlocks(r *Route) []Block { return db.spectrum.Free(r, nil).Blocks() }
+
+// allowed returns a test for the links that work and that r lets a path use.
+func (db *Database) allowed(r Request) func(link int) bool {
+	open := func(node int) bool { return !db.nodes[node].away && !slices.Contains(r.AvoidNodes, node) }
+	return func(link int) bool {
+		l := db.links[link]
+		if len(r.Route) > 0 {
+			a, b := slices.Index(r.Route, l.A.Node), slices.Index(r.Route, l.B.Node)
+			if min(a, b) < 0 || max(a, b) != min(a, b)+1 {
+				return false
+			}
+		}
+		return !l.withheld && open(l.A.Node) && open(l.B.Node) && !slices.Contains(r.Avoid, link) && !db.Failed(link)
+	}
+}
+
+func (db *Database) isFree(link int, b Block) bool {
+	for slot := b.First; slot < b.First+b.Slots; slot++ {
+		if !db.spectrum.free[2*link].Has(slot) {
+			return false
+		}
+	}
+	return true
+}
+
+// detours searches each block's own graph, for each width that d may need, and
+// returns the routes found, shortest first. A link at an end node is in that
+// graph only if a free port there can use it, so the K shortest routes hide none.
+func (db *Database) detours(r Request, d Demand, free func(link int, b Block) bool) (found []Route) {
+	allowed := db.allowed(r)
+	for _, slots := range db.assigner.modulation.widths(d.RateGbps) {
+		for b := (Block{1, slots}); b.First+slots-1 <= db.plan.Len(); b.First++ {
+			if r.Channel != 0 && r.Channel != b.First {
+				continue
+			}
+			found = append(found, db.graph.RoutesOver(r.From.Node, r.To.Node, 1, func(link int) bool {
+				return free(link, b) && allowed(link) && db.served(r, link, b)
+			})...)
+		}
+	}
+	slices.SortFunc(found, compare)
+	return slices.CompactFunc(found, func(a, b Route) bool { return compare(a, b) == 0 })
+}
+
+// served reports whether each end of r that is on a link has a port for a block.
+func (db *Database) served(r Request, link int, b Block) bool {
+	l := db.links[link]
+	for _, t := range []Terminal{r.From, r.To} {
+		if l.A.Node == t.Node || l.B.Node == t.Node {
+			if _, ok := db.pick(t, l, b); !ok {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 func (t Terminal) admits(p *port) bool { return p.marks[0] == 0 && (t.Port == 0 || t.Port == p.number) }
 
-// pick returns the first free port of t that can use a channel of l.
-func (db *Database) pick(t Terminal, l *link, channel int) (Point, bool) {
+// pick returns the first free port of t that can use a block of l.
+func (db *Database) pick(t Terminal, l *link, b Block) (Point, bool) {
 	near, _ := l.from(t.Node)
+	centre := (db.plan.Channel(b.First).Centre + db.plan.Channel(b.First+b.Slots-1).Centre) / 2
 	for _, p := range db.nodes[t.Node].addDrop {
-		if t.admits(p) && p.serves(near.Port, channel) {
+		if t.admits(p) && p.serves(near.Port, centre) {
 			return Point{Node: t.Node, Port: p.number}, true
 		}
 	}
 	return Point{}, false
 }
 
-// firstFit returns the path on the lowest channel that is free along the whole
-// route and that a port at each end can use.
-func (db *Database) firstFit(r Request, links route) (Path, bool) {
-	free := links[0].free
-	for _, l := range links[1:] {
-		free.intersect(&l.free)
+// path turns an assignment that has a port at each end into cross-connects.
+func (db *Database) path(r Request, a Assignment) Path {
+	links := a.Route.Links
+	path := Path{Hops: make([]Hop, len(links)+1), Links: slices.Clone(links), Channel: a.First, Km: a.Route.Km}
+	if db.topo.Flexible {
+		path.Slots, path.Modulation = a.Slots, a.Modulation
 	}
-	for c := range free.all() {
-		add, canAdd := db.pick(r.From, links[0], c)
-		drop, canDrop := db.pick(r.To, links[len(links)-1], c)
-		if canAdd && canDrop {
-			return newPath(add, links, c, drop), true
-		}
-	}
-	return Path{}, false
-}
-
-func newPath(in Point, links route, channel int, drop Point) Path {
-	at := func(e topology.End) Point { return Point{e.Node, e.Port, channel} }
-	path := Path{
-		Hops:    make([]Hop, len(links)+1),
-		Links:   make([]int, len(links)),
-		Channel: channel,
-		Km:      float64(links.cost()/metre) / 1000,
-	}
-	for i, l := range links {
-		near, far := l.from(in.Node)
-		path.Hops[i], path.Links[i] = Hop{In: in, Out: at(near)}, l.index
+	at := func(e topology.End) Point { return Point{e.Node, e.Port, a.First} }
+	in, _ := db.pick(r.From, db.links[links[0]], a.Block)
+	for i, link := range links {
+		near, far := db.links[link].from(in.Node)
+		path.Hops[i] = Hop{in, at(near), path.Slots}
 		in = at(far)
 	}
-	path.Hops[len(links)] = Hop{In: in, Out: drop}
+	drop, _ := db.pick(r.To, db.links[links[len(links)-1]], a.Block)
+	path.Hops[len(links)] = Hop{in, drop, path.Slots}
 	return path
-}
-
-// detour searches each channel's own graph, and returns the shortest route of
-// all, or nil. A link at an end node is in that graph only if a free port there
-// can use it, so no route is missed and none is found that cannot be lit.
-func (db *Database) detour(r Request, usable func(l *link, channel int) bool) (best route) {
-	for c := 1; c <= db.plan.Len(); c++ {
-		served := func(t Terminal, l *link) bool {
-			if l.A.Node != t.Node && l.B.Node != t.Node {
-				return true
-			}
-			_, ok := db.pick(t, l, c)
-			return ok
-		}
-		found := db.shortest(r.From.Node, r.To.Node, func(l *link) bool {
-			return usable(l, c) && served(r.From, l) && served(r.To, l)
-		})
-		if found != nil && (best == nil || found.cost() < best.cost()) {
-			best = found
-		}
-	}
-	return best
 }

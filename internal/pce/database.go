@@ -2,6 +2,10 @@
 // database, routing and spectrum assignment. It has no I/O and no clock, so a
 // simulator can run the code that the controller runs.
 //
+// The core is a [Graph] that finds routes, a [Spectrum] that knows what is free on
+// them, and an [Assigner] that chooses. A [Database] adds ports, failures and
+// the constraints of a [Request].
+//
 // Nodes and links are named by their indexes in the topology. Links that are
 // added later follow on.
 package pce
@@ -41,8 +45,10 @@ type Database struct {
 	nodes []node
 	links []*link
 
-	routing Routing
-	queue   []visit // scratch space of shortest
+	graph    *Graph
+	spectrum *Spectrum // what is unmarked at both ends of each link
+	assigner *Assigner
+	k        int
 }
 
 type node struct {
@@ -50,10 +56,6 @@ type node struct {
 	ports   []*port // by number; nil where there is none
 	addDrop []*port // in the topology's order
 	links   []*link
-
-	// Scratch space of shortest.
-	cost cost
-	via  *link
 }
 
 type port struct {
@@ -62,38 +64,61 @@ type port struct {
 
 	link *link // of a line port: the latest that was joined to it
 
-	channel int // of an add/drop port; 0 if it is colorless
-	reaches []uint32
+	wavelength optical.Frequency // of an add/drop port; 0 if it is colorless
+	reaches    []uint32
 }
 
 // New returns the database of a network in which everything is free.
 func New(t *topology.Topology, plan optical.Plan) (*Database, error) {
-	db := &Database{topo: t, plan: plan, nodes: make([]node, len(t.Nodes))}
+	db := &Database{
+		topo: t, plan: plan, nodes: make([]node, len(t.Nodes)),
+		graph: NewGraph(len(t.Nodes), nil), spectrum: NewSpectrum(0, plan.Len(), Shared),
+	}
+	db.SetRouting(Routing{})
 	for i, n := range t.Nodes {
 		for _, a := range n.AddDrop {
-			p := &port{number: a.Number, marks: make([]Mark, 1), reaches: a.Reaches}
-			if a.Wavelength != 0 {
-				var ok bool
-				if p.channel, ok = plan.Find(a.Wavelength); !ok {
-					_, err := plan.Parse(a.Wavelength.Nanometres()) // It names the nearest.
-					if err == nil {
-						err = fmt.Errorf("%v is not in plan %v", a.Wavelength, plan)
-					}
-					return nil, fmt.Errorf("port %d of %s: %w", a.Number, n.Name, err)
-				}
+			if err := db.checkWavelength(a.Wavelength); err != nil {
+				return nil, fmt.Errorf("port %d of %s: %w", a.Number, n.Name, err)
 			}
+			p := &port{number: a.Number, marks: make([]Mark, 1), wavelength: a.Wavelength, reaches: a.Reaches}
 			db.nodes[i].add(p)
 			db.nodes[i].addDrop = append(db.nodes[i].addDrop, p)
 		}
 	}
 	for _, l := range t.Links {
+		if i := slices.IndexFunc(l.Reserved, func(c int) bool { return c > plan.Len() }); i >= 0 {
+			return nil, fmt.Errorf("link %s reserves channel %d, but plan %v has only %d", t.LinkName(l), l.Reserved[i], plan, plan.Len())
+		}
 		db.Join(l)
 	}
 	return db, nil
 }
 
+// checkWavelength reports whether a port of this wavelength could ever be used.
+func (db *Database) checkWavelength(f optical.Frequency) error {
+	_, onChannel := db.plan.Find(f)
+	_, onEdge := db.plan.Find(f - db.plan.Width()/2) // the centre of an even number of slots
+	if f == 0 || onChannel || onEdge && db.topo.Flexible {
+		return nil
+	}
+	if _, err := db.plan.Parse(f.Nanometres()); err != nil {
+		return err // It names the nearest.
+	}
+	return fmt.Errorf("%v is not in plan %v", f, db.plan)
+}
+
 // SetRouting says how paths are chosen from now on.
-func (db *Database) SetRouting(r Routing) { db.routing = r }
+func (db *Database) SetRouting(r Routing) {
+	if !db.topo.Flexible {
+		r.Modulation = Modulation{}
+	} else if len(r.Modulation.Formats) == 0 {
+		r.Modulation = DeepRMSA()
+	}
+	if r.K <= 0 {
+		r.K = DefaultK
+	}
+	db.k, db.assigner = min(r.K, MaxK), NewAssigner(db.spectrum, r.Policy, r.Modulation)
+}
 
 func (n *node) add(p *port) {
 	if missing := int(p.number) + 1 - len(n.ports); missing > 0 {
@@ -136,15 +161,24 @@ func (db *Database) Set(p Point, m Mark, on bool) {
 		port.marks[p.Channel] &^= m
 	}
 	if l := port.link; l != nil {
-		l.free.put(p.Channel, db.ChannelMarks(l.index, p.Channel) == 0)
+		db.refresh(l, p.Channel)
 	}
 }
 
 // ChannelMarks returns the marks that a channel has at either end of a link.
-// Lightpaths are two-way, so a mark at one end counts for both.
+// Lightpaths are two-way, so a mark at one end counts for both. A channel that
+// the topology reserves for others is always Taken.
 func (db *Database) ChannelMarks(link, channel int) Mark {
 	l := db.links[link]
-	return db.Marks(Point{l.A.Node, l.A.Port, channel}) | db.Marks(Point{l.B.Node, l.B.Port, channel})
+	m := db.Marks(Point{l.A.Node, l.A.Port, channel}) | db.Marks(Point{l.B.Node, l.B.Port, channel})
+	if l.barred.Has(channel) {
+		m |= Taken
+	}
+	return m
+}
+
+func (db *Database) refresh(l *link, channel int) {
+	db.spectrum.SetFree(l.index, Block{channel, 1}, db.ChannelMarks(l.index, channel) == 0)
 }
 
 // LinkAt returns the link that p is on. An add/drop port is on none.
@@ -177,7 +211,7 @@ func (db *Database) Marked(path Path, m Mark) (Point, bool) {
 	return Point{}, false
 }
 
-// serves reports whether an add/drop port can use a channel of a line port.
-func (p *port) serves(line uint32, channel int) bool {
-	return (p.channel == 0 || p.channel == channel) && (len(p.reaches) == 0 || slices.Contains(p.reaches, line))
+// serves reports whether an add/drop port can use light of a line port.
+func (p *port) serves(line uint32, centre optical.Frequency) bool {
+	return (p.wavelength == 0 || p.wavelength == centre) && (len(p.reaches) == 0 || slices.Contains(p.reaches, line))
 }

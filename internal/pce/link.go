@@ -1,7 +1,6 @@
 package pce
 
 import (
-	"math"
 	"slices"
 
 	"github.com/roadmd/roadmd/internal/topology"
@@ -10,8 +9,7 @@ import (
 type link struct {
 	topology.Link
 	index    int
-	cost     cost
-	free     channelSet // the channels that are unmarked at both ends
+	barred   Set // the channels that the topology reserves
 	withheld bool
 }
 
@@ -32,7 +30,12 @@ func (db *Database) Join(tl topology.Link) int {
 	if i >= 0 {
 		l = db.nodes[tl.A.Node].links[i]
 	} else {
-		l = &link{Link: tl, index: len(db.links), cost: cost(math.Round(tl.Km*1000))*metre + hop}
+		l = &link{Link: tl, index: len(db.links), barred: NewSet(db.plan.Len())}
+		for c := 1; c <= db.plan.Len(); c++ {
+			l.barred.Put(Block{c, 1}, slices.Contains(tl.Reserved, c))
+		}
+		db.graph.add(tl)
+		db.spectrum.add()
 		db.links = append(db.links, l)
 		db.nodes[l.A.Node].links = append(db.nodes[l.A.Node].links, l)
 		db.nodes[l.B.Node].links = append(db.nodes[l.B.Node].links, l)
@@ -41,7 +44,7 @@ func (db *Database) Join(tl topology.Link) int {
 	db.plug(l, l.B)
 	l.withheld = false
 	for c := 1; c <= db.plan.Len(); c++ {
-		l.free.put(c, db.ChannelMarks(l.index, c) == 0)
+		db.refresh(l, c)
 	}
 	return l.index
 }

@@ -2,6 +2,7 @@ package pce
 
 import (
 	"math"
+	"slices"
 
 	"github.com/roadmd/roadmd/optical"
 )
@@ -51,9 +52,24 @@ func (m Modulation) Choose(km, gbps float64) (format string, slots int) {
 	if densest == 0 {
 		return "", 0
 	}
-	need := math.Ceil(gbps / densest)
-	if need <= optical.MaxChannels {
-		return format, int(max(1, need)) + m.Guard
+	return format, m.slots(gbps, densest)
+}
+
+func (m Modulation) slots(gbps, perSlot float64) int {
+	if need := math.Ceil(gbps / perSlot); need <= optical.MaxChannels {
+		return int(max(1, need)) + m.Guard
 	}
-	return format, optical.MaxChannels + 1 // It fits nowhere, and might not fit an int.
+	return optical.MaxChannels + 1 // It fits nowhere, and might not fit an int.
+}
+
+// widths returns every number of slots that a rate can need.
+func (m Modulation) widths(gbps float64) (widths []int) {
+	if len(m.Formats) == 0 {
+		return []int{1}
+	}
+	for _, f := range m.Formats {
+		widths = append(widths, m.slots(gbps, f.GbpsPerSlot))
+	}
+	slices.Sort(widths)
+	return slices.Compact(widths)
 }

@@ -79,6 +79,7 @@ type Reason string
 
 // The reasons.
 const (
+	Invalid    Reason = "invalid"     // the request contradicts itself or the grid
 	NodeAway   Reason = "node_away"   // an end node is beyond control
 	NoPort     Reason = "no_port"     // no free add/drop port fits
 	NoRoute    Reason = "no_route"    // no working links join the ends
