@@ -30,6 +30,8 @@ type Config struct {
 	// HTTP is where the API is served. If it is empty, nothing listens, and the
 	// caller may serve Controller.Handler itself.
 	HTTP HTTPConfig `yaml:"http"`
+	// Routing says how paths are chosen.
+	Routing RoutingConfig `yaml:"routing"`
 	// Discovery says how links are found.
 	Discovery DiscoveryConfig `yaml:"discovery"`
 
@@ -101,6 +103,9 @@ func LoadConfig(path string) (Config, error) {
 	}
 	cfg.OpenFlow.TLS.Anchor(file, filepath.Dir(path))
 	if _, err := cfg.endpoints(); err != nil {
+		return Config{}, file.Locate(err)
+	}
+	if _, _, err := cfg.Routing.check(); err != nil {
 		return Config{}, file.Locate(err)
 	}
 	if _, err := cfg.Discovery.check(); err != nil {

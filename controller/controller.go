@@ -19,6 +19,7 @@ import (
 	"github.com/roadmd/roadmd/controller/internal/lightpath"
 	"github.com/roadmd/roadmd/controller/internal/southbound"
 	"github.com/roadmd/roadmd/controller/internal/survey"
+	"github.com/roadmd/roadmd/controller/internal/web"
 	"github.com/roadmd/roadmd/internal/dpid"
 	"github.com/roadmd/roadmd/internal/httpapi"
 	"github.com/roadmd/roadmd/internal/ofnet"
@@ -89,6 +90,11 @@ func assemble(cfg Config) (*Controller, error) {
 	if c.lightpaths, err = lightpath.New(topo, plan, c.log); err != nil {
 		return nil, fmt.Errorf("%s: %w", cfg.Topology, err)
 	}
+	routing, revertWait, err := cfg.Routing.check()
+	if err != nil {
+		return nil, err
+	}
+	c.lightpaths.SetRouting(routing, revertWait)
 	c.layout = c.lightpaths.Layout()
 	if err := c.addSurvey(cfg.Discovery, topo, plan); err != nil {
 		return nil, err
@@ -96,7 +102,7 @@ func assemble(cfg Config) (*Controller, error) {
 	if len(topo.PacketLinks) > 0 {
 		c.edge = edge.New(topo.PacketLinks, c.lightpaths, c.log)
 	}
-	c.handler = api.New(c.lightpaths, c.Discovery)
+	c.handler = web.Handler(api.New(c.lightpaths, c.Discovery))
 	return c, nil
 }
 

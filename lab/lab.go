@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -37,12 +38,15 @@ type Config struct {
 	HTTP string
 	// CommandTime is as in emulator.Config.
 	CommandTime time.Duration
-	// Profile is the OpenFlow profile of the agents; the default is mapping.
+	// Profile is the OpenFlow profile of the agents; the default is mapping,
+	// which gives way to optical on a flexible grid.
 	// Those of a list, like "mapping,optical", go to the nodes in turn.
 	Profile string
 	// Controllers, if set, are dialled by every agent, and the reference
 	// controller does not run. One without a profile gets the node's.
 	Controllers []agent.Endpoint
+	// Routing is given to the reference controller.
+	Routing controller.RoutingConfig
 	// Edge is where the packet switches of the topology connect. The default is a
 	// free port on loopback.
 	Edge string
@@ -98,8 +102,14 @@ func New(cfg Config) (_ *Lab, err error) {
 	if l.topo, err = cfg.topology(); err != nil {
 		return nil, err
 	}
+	if l.topo.Flexible && cmp.Or(cfg.Profile, "mapping") == "mapping" {
+		cfg.Profile = "optical"
+	}
 	if l.profiles, err = splitProfiles(cfg.Profile, len(l.topo.Nodes)); err != nil {
 		return nil, err
+	}
+	if l.topo.Flexible && slices.ContainsFunc(l.profiles, func(p string) bool { return !strings.EqualFold(p, "optical") }) {
+		return nil, fmt.Errorf("topology %s has a flexible grid, which needs the optical profile, not %s", l.topo.Name, cfg.Profile)
 	}
 	defer func() {
 		if err != nil {
@@ -152,7 +162,7 @@ func (l *Lab) addController() (err error) {
 		return nil
 	}
 	cfg := controller.Config{
-		Topology: l.cfg.Topology, Network: l.topo,
+		Topology: l.cfg.Topology, Network: l.topo, Routing: l.cfg.Routing,
 		OpenFlow: controller.OpenFlowConfig{Listen: anyPort, Edge: cmp.Or(l.cfg.Edge, anyPort)},
 		Logger:   l.cfg.Log.Named("controller"),
 	}

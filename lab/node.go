@@ -92,7 +92,22 @@ func (l *Lab) agentConfig(i int) agent.Config {
 	for _, p := range spec.AddDrop {
 		cfg.Ports = append(cfg.Ports, addDropPort(p))
 	}
+	if l.topo.Flexible {
+		makeFlexible(&cfg)
+	}
 	return cfg
+}
+
+// makeFlexible exchanges the device for one that switches slots.
+func makeFlexible(cfg *agent.Config) {
+	cfg.Device.Dialect = "infinera-flexils"
+	for i := range cfg.Ports {
+		p := &cfg.Ports[i]
+		if p.RX = fmt.Sprintf("1-E1-1-T%d", p.Number); p.Type == "line" {
+			p.RX = fmt.Sprintf("1-A-%d-L1", p.Number)
+		}
+		p.TX = p.RX
+	}
 }
 
 // controllersOf returns what the agent of node i dials.

@@ -7,6 +7,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/roadmd/roadmd/controller/internal/lightpath"
+	"github.com/roadmd/roadmd/internal/topology"
 )
 
 // A light is the lightpath under a link.
@@ -34,10 +35,8 @@ func (l *link) obtainLight(ctx context.Context) error {
 	}
 	a, b := l.spec.A, l.spec.B
 	there := lightpath.Request{From: a.Node, FromPort: a.AddDrop, To: b.Node, ToPort: b.AddDrop}
-	back := lightpath.Request{From: b.Node, FromPort: b.AddDrop, To: a.Node, ToPort: a.AddDrop}
 	for _, lp := range l.lightpaths.List() {
-		ends := lightpath.Request{From: lp.From, FromPort: lp.FromPort, To: lp.To, ToPort: lp.ToPort}
-		if (ends == there || ends == back) && lp.State == lightpath.Up {
+		if (runs(lp, a, b) || runs(lp, b, a)) && lp.State == lightpath.Up {
 			l.use(ctx, lp.ID, false)
 			return nil
 		}
@@ -48,6 +47,10 @@ func (l *link) obtainLight(ctx context.Context) error {
 	}
 	l.use(ctx, lp.ID, true)
 	return nil
+}
+
+func runs(lp lightpath.Status, from, to topology.PacketEnd) bool {
+	return lp.From == from.Node && lp.FromPort == from.AddDrop && lp.To == to.Node && lp.ToPort == to.AddDrop
 }
 
 func (l *link) use(ctx context.Context, id string, ours bool) {

@@ -17,29 +17,49 @@ const (
 	lastRetry  = 10 * time.Second
 )
 
-// advance moves every lightpath towards what it wants. The oldest goes first,
-// and so has first choice of spectrum after a cut.
+// advance moves the lightpaths on the agenda towards what they want. The oldest
+// goes first, and so has first choice of spectrum after a cut.
 func (s *Service) advance() {
 	defer s.announce()
 	if s.closed {
 		return
 	}
-	for _, lp := range s.lightpaths {
-		for !lp.releasing && s.diagnose(lp) {
-			if !s.reroute(lp) {
-				break
-			}
+	for due := s.take(); len(due) > 0; due = s.take() {
+		for _, lp := range due {
+			lp.due = false
+			s.step(lp)
 		}
-		s.program(lp)
-		s.observe(lp)
 	}
-	s.lightpaths = slices.DeleteFunc(s.lightpaths, func(lp *lightpath) bool {
-		gone := lp.releasing && len(lp.connects) == 0
-		if gone {
-			s.log.Info("lightpath removed", zap.String("id", lp.id))
+}
+
+func (s *Service) step(lp *lightpath) {
+	s.revert(lp)
+	for !lp.releasing && s.diagnose(lp) {
+		if !s.reroute(lp) {
+			break
 		}
-		return gone
-	})
+	}
+	s.program(lp)
+	s.observe(lp)
+	delete(s.stranded, lp)
+	switch {
+	case lp.state() == Down:
+		s.stranded[lp] = true
+	case lp.releasing && len(lp.connects) == 0:
+		s.drop(lp)
+	}
+}
+
+// drop forgets a lightpath of which nothing is left.
+func (s *Service) drop(lp *lightpath) {
+	lp.gone = true
+	for _, t := range []*time.Timer{lp.expiry, lp.retry, lp.revertTimer} {
+		if t != nil {
+			t.Stop()
+		}
+	}
+	s.lightpaths = slices.DeleteFunc(s.lightpaths, func(o *lightpath) bool { return o == lp })
+	s.log.Info("lightpath removed", zap.String("id", lp.id))
 }
 
 // diagnose sets lp.fault, and reports whether lp needs another path.
@@ -99,26 +119,28 @@ func (s *Service) obstacle(lp *lightpath, h pce.Hop) *Error {
 
 // reroute gives lp another path, if there is one.
 func (s *Service) reroute(lp *lightpath) bool {
-	request := pce.Request{From: lp.from, To: lp.to, Avoid: slices.Clone(lp.shunned)}
+	lp.stopReverting()
+	request := lp.demand()
 	for _, link := range lp.path.Links {
 		if s.unsettled[link] != nil {
 			request.Avoid = append(request.Avoid, link)
 		}
 	}
 	s.unbook(lp) // The new path may use what the old one holds.
-	path, err := s.db.Compute(request)
+	path, err := s.compute(request)
 	switch {
 	case err == nil:
 		if lp.established {
 			s.log.Warn("lightpath rerouted", zap.String("id", lp.id), zap.String("cause", lp.fault.Detail))
 		}
 		lp.path, lp.proven, lp.withdrawn = path, false, false
+		s.opened = true
 	case !lp.established:
 		lp.releasing = true
 	default:
 		// A path that has carried light is left in place, to carry it again the
 		// moment it is repaired. A backup that never did is rolled back.
-		lp.noBackup, lp.withdrawn = explain(err), !lp.proven
+		lp.noBackup, lp.withdrawn = err, !lp.proven
 	}
 	s.book(lp)
 	return err == nil
@@ -126,12 +148,13 @@ func (s *Service) reroute(lp *lightpath) bool {
 
 // program starts every change that lp needs and that nothing holds back.
 func (s *Service) program(lp *lightpath) {
+	wanted := lp.wanted()
 	for _, x := range lp.connects {
-		if !slices.Contains(lp.wanted(), x.hop) && x.stuck == nil {
+		if !slices.Contains(wanted, x.hop) && x.stuck == nil {
 			s.startRemoving(lp, x)
 		}
 	}
-	for _, h := range lp.wanted() {
+	for _, h := range wanted {
 		if lp.lit(h) || len(lp.inTheWay(h)) > 0 || s.obstacle(lp, h) != nil {
 			continue
 		}
@@ -148,9 +171,9 @@ func (s *Service) program(lp *lightpath) {
 
 func (s *Service) startMaking(lp *lightpath, x *crossConnect) {
 	connect := func(agent *southbound.Switch) error {
-		return agent.Connect(x.cookie, local(x.hop.In), local(x.hop.Out))
+		return agent.Connect(x.cookie, x.in(), x.out())
 	}
-	s.start(x, connect, func(err error) {
+	s.start(lp, x, connect, func(err error) {
 		if x.lit = err == nil; !x.lit {
 			x.refused = s.failure(lp, x, "make", err)
 			x.unanswered = x.unanswered || errors.Is(err, southbound.ErrLost)
@@ -160,7 +183,7 @@ func (s *Service) startMaking(lp *lightpath, x *crossConnect) {
 
 func (s *Service) startRemoving(lp *lightpath, x *crossConnect) {
 	remove := func(agent *southbound.Switch) error { return agent.Remove(x.cookie) }
-	s.start(x, remove, func(err error) {
+	s.start(lp, x, remove, func(err error) {
 		if err != nil {
 			x.stuck = s.failure(lp, x, "remove", err)
 			return
@@ -169,13 +192,14 @@ func (s *Service) startRemoving(lp *lightpath, x *crossConnect) {
 		if x.unanswered {
 			s.expectLate(x)
 		}
+		s.opened = true
 		s.book(lp)
 	})
 }
 
 // start runs a change to x in the background, unless one is under way or the
 // node is away. It calls done with the mutex held.
-func (s *Service) start(x *crossConnect, change func(*southbound.Switch) error, done func(error)) {
+func (s *Service) start(lp *lightpath, x *crossConnect, change func(*southbound.Switch) error, done func(error)) {
 	agent := s.nodes[x.hop.Node()].agent
 	if x.busy || agent == nil {
 		return
@@ -185,12 +209,13 @@ func (s *Service) start(x *crossConnect, change func(*southbound.Switch) error, 
 	s.work.Go(func() {
 		var err error
 		if seenOn != nil && seenOn != agent {
-			err = agent.Reclaim(x.cookie, local(x.hop.In), local(x.hop.Out))
+			err = agent.Reclaim(x.cookie, x.in(), x.out())
 		}
 		if err == nil {
 			seenOn, err = agent, change(agent)
 		}
-		s.update(func() {
+		s.react(func() {
+			s.stir(lp)
 			x.busy, x.seenOn = false, seenOn
 			done(err)
 			s.readNode(x.hop.Node())
@@ -205,6 +230,7 @@ func (s *Service) failure(lp *lightpath, x *crossConnect, verb string, err error
 		reason = nodeAway
 	}
 	e := errorf(reason, "%s did not %s its cross-connect: %v", s.topo.Nodes[x.hop.Node()].Name, verb, err)
+	e.Node = s.topo.Nodes[x.hop.Node()].Name
 	s.log.Warn("change failed", zap.String("id", lp.id), zap.String("cause", e.Detail))
 	s.retryLater(lp)
 	return e
@@ -216,7 +242,8 @@ func (s *Service) retryLater(lp *lightpath) {
 	}
 	lp.backoff = min(max(2*lp.backoff, firstRetry), lastRetry)
 	lp.retry = time.AfterFunc(lp.backoff, func() {
-		s.update(func() {
+		s.react(func() {
+			s.stir(lp)
 			lp.retry = nil
 			lp.forgive()
 		})
@@ -228,22 +255,24 @@ func (s *Service) retryLater(lp *lightpath) {
 func (s *Service) book(lp *lightpath) {
 	s.unbook(lp)
 	for _, h := range lp.wanted() {
-		lp.booked = append(lp.booked, h.In, h.Out)
+		lp.booked = slices.AppendSeq(lp.booked, h.All())
 	}
 	for _, x := range lp.connects {
-		lp.booked = append(lp.booked, x.hop.In, x.hop.Out)
+		lp.booked = slices.AppendSeq(lp.booked, x.hop.All())
 	}
 	if lp.established && !lp.releasing {
 		lp.booked = append(lp.booked, pce.Point{Node: lp.from.Node, Port: lp.from.Port}, pce.Point{Node: lp.to.Node, Port: lp.to.Port})
 	}
 	for _, p := range lp.booked {
 		s.db.Set(p, pce.Reserved, true)
+		s.nodes[p.Node].users[lp] = true
 	}
 }
 
 func (s *Service) unbook(lp *lightpath) {
 	for _, p := range lp.booked {
 		s.db.Set(p, pce.Reserved, false)
+		delete(s.nodes[p.Node].users, lp)
 	}
 	lp.booked = lp.booked[:0]
 }
@@ -252,11 +281,19 @@ func (s *Service) unbook(lp *lightpath) {
 func (s *Service) observe(lp *lightpath) {
 	state := lp.state()
 	if state == Up && !lp.proven {
-		if lp.established {
+		if !lp.established {
+			lp.home = lp.path
+		} else if !lp.switched {
 			lp.restorations++
 		}
 		lp.established, lp.proven, lp.backoff = true, true, 0
 		lp.from, lp.to = lp.path.Ends()
+	}
+	if lp.established && lp.duration > 0 && lp.expiry == nil {
+		s.expire(lp)
+	}
+	if state == Up {
+		s.watchHome(lp)
 	}
 	if state == lp.logged {
 		return

@@ -14,6 +14,14 @@ type lightpath struct {
 	path     pce.Path     // the latest that was computed
 	connects []*crossConnect
 	booked   []pce.Point // what it has marked Reserved
+	terms
+
+	expires time.Time // zero unless it has a duration and has been up
+	expiry  *time.Timer
+	reversion
+
+	rank      int  // its age among the others, from when it was first stirred
+	due, gone bool // it is on the agenda; it is no longer listed
 
 	established  bool // it has been up, and Create has returned it
 	proven       bool // it has been up on path
@@ -52,9 +60,36 @@ type crossConnect struct {
 	refused, stuck *Error
 }
 
+func (x *crossConnect) in() southbound.Point  { return wide(x.hop.In, x.hop.Slots) }
+func (x *crossConnect) out() southbound.Point { return wide(x.hop.Out, x.hop.Slots) }
+
+// wide returns a block of slots that starts at p, unless p is an add/drop port.
+func wide(p pce.Point, slots int) southbound.Point {
+	at := local(p)
+	if p.Channel != 0 && slots > 1 {
+		at.Extra = slots - 1
+	}
+	return at
+}
+
+// clash reports whether a node cannot have both g and h.
+func clash(g, h pce.Hop) bool {
+	if g.Node() != h.Node() {
+		return false
+	}
+	for _, p := range g.Points() {
+		for _, q := range h.Points() {
+			if wide(p, g.Slots).Overlaps(wide(q, h.Slots)) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // read takes in the table that agent lists.
 func (x *crossConnect) read(agent *southbound.Switch, table southbound.Table) {
-	x.lit = table.Joins(x.cookie, local(x.hop.In), local(x.hop.Out))
+	x.lit = table.Joins(x.cookie, x.in(), x.out())
 	if x.lit {
 		x.seenOn, x.unanswered = agent, false
 	} else if x.seenOn == agent && !table.Has(x.cookie) {
@@ -67,7 +102,7 @@ func (lp *lightpath) wanted() []pce.Hop {
 	if lp.releasing || lp.withdrawn {
 		return nil
 	}
-	return lp.path.Hops
+	return append(lp.spareHops(), lp.path.Hops...)
 }
 
 func (lp *lightpath) connect(h pce.Hop) *crossConnect {
@@ -88,8 +123,7 @@ func (lp *lightpath) lit(h pce.Hop) bool {
 // as they do the add/drop port at each end.
 func (lp *lightpath) inTheWay(h pce.Hop) (old []*crossConnect) {
 	for _, x := range lp.connects {
-		a, b := x.hop.In, x.hop.Out
-		if x.hop != h && (a == h.In || a == h.Out || b == h.In || b == h.Out) {
+		if x.hop != h && clash(x.hop, h) {
 			old = append(old, x)
 		}
 	}

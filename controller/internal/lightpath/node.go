@@ -22,9 +22,11 @@ const settleTime = 250 * time.Millisecond
 const lateTime = 2 * time.Minute
 
 type node struct {
-	agent  *southbound.Switch // nil while away
-	strays map[uint64]bool    // cookies that sweep has tried lately
-	late   []*crossConnect    // see expectLate
+	agent  *southbound.Switch  // nil while away
+	unfit  error               // why its last agent cannot be used, if it cannot
+	users  map[*lightpath]bool // those that have booked a point here
+	strays map[uint64]bool     // cookies that sweep has tried lately
+	late   []*crossConnect     // see expectLate
 }
 
 func local(p pce.Point) southbound.Point { return southbound.Point{Port: p.Port, Channel: p.Channel} }
@@ -38,7 +40,7 @@ func (s *Service) Layout() southbound.Layout {
 			lines[id] = append(lines[id], end.Port)
 		}
 	}
-	return southbound.Layout{Plan: s.plan, Lines: lines}
+	return southbound.Layout{Plan: s.plan, Flexible: s.topo.Flexible, Lines: lines}
 }
 
 // Admit returns the node of an agent, unless it has no place in the network.
@@ -47,6 +49,10 @@ func (s *Service) Admit(agent *southbound.Switch) (node int, err error) {
 	i, ok := s.topo.FindDatapath(agent.ID())
 	if !ok {
 		return 0, fmt.Errorf("no node of topology %s has datapath id %v", s.topo.Name, agent.ID())
+	}
+	if unfit := agent.Unfit(); unfit != nil {
+		s.react(func() { s.nodes[i].unfit = unfit })
+		return 0, s.unfitError(i, unfit)
 	}
 	if !s.attach(i, agent) {
 		return 0, fmt.Errorf("another agent with datapath id %v is connected as %s", agent.ID(), s.topo.Nodes[i].Name)
@@ -64,10 +70,11 @@ func (s *Service) Serve(i int, agent *southbound.Switch) {
 	for {
 		select {
 		case <-agent.Changed():
-			s.update(func() { s.readNode(i) })
+			s.react(func() { s.readNode(i) })
 		case <-agent.Done():
-			s.update(func() {
+			s.react(func() {
 				if s.nodes[i].agent == agent {
+					s.stirAll(s.nodes[i].users)
 					s.nodes[i].agent = nil
 					s.db.SetAway(i, true)
 				}
@@ -95,7 +102,7 @@ func (s *Service) attach(i int, agent *southbound.Switch) (ok bool) {
 		if now := s.nodes[i].agent; now != nil && now != old {
 			return
 		}
-		ok = true
+		ok, s.nodes[i].unfit = true, nil
 		s.nodes[i].agent, s.nodes[i].strays = agent, map[uint64]bool{}
 		s.db.SetAway(i, false)
 		s.readNode(i)
@@ -129,7 +136,7 @@ func (s *Service) readNode(i int) {
 	}
 	for _, x := range s.nodes[i].late {
 		if !s.holds(x.hop) {
-			agent.Claim(x.cookie, local(x.hop.In), local(x.hop.Out))
+			agent.Claim(x.cookie, x.in(), x.out())
 		}
 	}
 	table := agent.Table()
@@ -137,33 +144,54 @@ func (s *Service) readNode(i int) {
 		return // The table of a lost connection is no evidence.
 	}
 	ours := map[uint64]bool{}
-	for _, lp := range s.lightpaths {
+	for lp := range s.nodes[i].users {
 		for _, x := range lp.connects {
 			if x.hop.Node() != i {
 				continue
 			}
 			ours[x.cookie] = true
-			if !x.busy {
-				x.read(agent, table)
+			if wasLit := x.lit; !x.busy {
+				if x.read(agent, table); x.lit != wasLit {
+					s.stir(lp)
+				}
 			}
 		}
 	}
 	foreign := map[southbound.Point]bool{}
 	for f := range table {
 		if !ours[f.Cookie] {
-			foreign[f.In], foreign[f.Out] = true, true
+			for _, end := range []southbound.Point{f.In, f.Out} {
+				for p := range end.Slots() {
+					foreign[p] = true
+				}
+			}
 			s.sweep(i, f.Cookie)
 		}
 	}
-	ports := agent.Ports()
+	s.mark(i, agent.Ports(), foreign)
+}
+
+// mark notes which points of node i are taken or down, and stirs the lightpaths
+// that this may bear on.
+func (s *Service) mark(i int, ports map[southbound.Point]southbound.PortState, foreign map[southbound.Point]bool) {
+	changed := map[uint32]pce.Point{} // one for each port that has failed or come back
 	for p := range s.db.Points(i) {
 		port, offered := ports[local(p)]
-		s.db.Set(p, pce.Taken, !offered || port.Blocked || foreign[local(p)])
-		if wasDown := s.db.Marks(p)&pce.Down != 0; offered && port.Down != wasDown {
+		was := s.db.Marks(p)
+		if taken := !offered || port.Blocked || foreign[local(p)]; taken != (was&pce.Taken != 0) {
+			s.db.Set(p, pce.Taken, taken)
+			s.opened = s.opened || !taken
+		}
+		if offered && port.Down != (was&pce.Down != 0) {
 			s.db.Set(p, pce.Down, port.Down)
-			if link, ok := s.db.LinkAt(p); ok {
-				s.unsettle(link)
-			}
+			s.opened = s.opened || !port.Down
+			changed[p.Port] = p
+		}
+	}
+	for _, p := range changed {
+		s.stirAll(s.nodes[i].users)
+		if link, ok := s.db.LinkAt(p); ok {
+			s.unsettle(link)
 		}
 	}
 }
@@ -174,15 +202,18 @@ func (s *Service) expectLate(x *crossConnect) {
 	n := &s.nodes[x.hop.Node()]
 	n.late = append(n.late, x)
 	time.AfterFunc(lateTime, func() {
-		s.update(func() { n.late = slices.DeleteFunc(n.late, func(o *crossConnect) bool { return o == x }) })
+		s.react(func() { n.late = slices.DeleteFunc(n.late, func(o *crossConnect) bool { return o == x }) })
 	})
 }
 
 // holds reports whether a lightpath has a cross-connect between the points of h.
 func (s *Service) holds(h pce.Hop) bool {
-	return slices.ContainsFunc(s.lightpaths, func(lp *lightpath) bool {
-		return lp.connect(h) != nil || lp.connect(pce.Hop{In: h.Out, Out: h.In}) != nil
-	})
+	for lp := range s.nodes[h.Node()].users {
+		if lp.connect(h) != nil || lp.connect(pce.Hop{In: h.Out, Out: h.In, Slots: h.Slots}) != nil {
+			return true
+		}
+	}
+	return false
 }
 
 // sweep removes the flows with a cookie that this run gave out and no longer
@@ -197,9 +228,9 @@ func (s *Service) sweep(i int, cookie uint64) {
 	s.work.Go(func() {
 		err := n.agent.Remove(cookie)
 		s.log.Warn("removing a cross-connect that appeared after its rollback", zap.String("node", s.topo.Nodes[i].Name), zap.Error(err))
-		s.update(func() { s.readNode(i) })
+		s.react(func() { s.readNode(i) })
 		time.AfterFunc(lastRetry, func() {
-			s.update(func() {
+			s.react(func() {
 				delete(n.strays, cookie)
 				s.readNode(i)
 			})
@@ -208,13 +239,15 @@ func (s *Service) sweep(i int, cookie uint64) {
 }
 
 func (s *Service) unsettle(link int) {
+	s.disturbed[link] = time.Now()
 	if old := s.unsettled[link]; old != nil {
 		old.Stop()
 	}
 	var timer *time.Timer
 	timer = time.AfterFunc(settleTime, func() {
-		s.update(func() {
+		s.react(func() {
 			if s.unsettled[link] == timer {
+				s.opened = true
 				delete(s.unsettled, link)
 			}
 		})
@@ -223,7 +256,16 @@ func (s *Service) unsettle(link int) {
 }
 
 func (s *Service) away(node int) *Error {
-	return errorf(nodeAway, "the agent of %s is not connected", s.topo.Nodes[node].Name)
+	if unfit := s.nodes[node].unfit; unfit != nil {
+		return s.unfitError(node, unfit)
+	}
+	name := s.topo.Nodes[node].Name
+	return &Error{nodeAway, "the agent of " + name + " is not connected", name}
+}
+
+func (s *Service) unfitError(node int, cause error) *Error {
+	name := s.topo.Nodes[node].Name
+	return &Error{nodeAway, fmt.Sprintf("%s cannot switch flexible slots: %v", name, cause), name}
 }
 
 // Absent returns the names of the nodes whose agents are not connected.

@@ -12,7 +12,6 @@ import (
 	"crypto/rand"
 	"encoding/binary"
 	"fmt"
-	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -39,6 +38,9 @@ type Service struct {
 	nodes      []node
 	unsettled  map[int]*time.Timer // by link; see settleTime
 	lightpaths []*lightpath        // oldest first
+	revertWait time.Duration       // 0 unless lightpaths revert
+	disturbed  map[int]time.Time   // by link: when a channel last failed or came back
+	agenda
 
 	// Each cross-connect gets the next cookie. The first is random, so that the
 	// flows of an earlier run are never taken for ours.
@@ -52,13 +54,24 @@ func New(t *topology.Topology, plan optical.Plan, log *zap.Logger) (*Service, er
 		return nil, err
 	}
 	s := &Service{topo: t, plan: plan, log: log, db: db, nodes: make([]node, len(t.Nodes)), unsettled: map[int]*time.Timer{}}
+	s.disturbed, s.stranded = map[int]time.Time{}, map[*lightpath]bool{}
 	s.changed = sync.NewCond(&s.mu)
 	s.firstCookie = random()>>2 | 1<<62 // Far from zero, and from wrapping.
 	s.nextCookie = s.firstCookie
 	for i := range s.nodes {
 		db.SetAway(i, true)
+		s.nodes[i].users = map[*lightpath]bool{}
 	}
 	return s, nil
+}
+
+// SetRouting says how paths are chosen. If revertWait is above 0, a restored
+// lightpath goes back to its first route once that has been whole for so long.
+func (s *Service) SetRouting(r pce.Routing, revertWait time.Duration) {
+	s.update(func() {
+		s.db.SetRouting(r)
+		s.revertWait = revertWait
+	})
 }
 
 func random() uint64 {
@@ -80,45 +93,29 @@ func (s *Service) Stop() {
 // do when their agents are disconnected.
 func (s *Service) Wait() { s.work.Wait() }
 
-// A Request asks for a lightpath. A port of 0 leaves the choice open.
-type Request struct {
-	From     string `json:"from"`
-	To       string `json:"to"`
-	FromPort uint32 `json:"from_port"`
-	ToPort   uint32 `json:"to_port"`
-
-	RateGbps float64  `json:"rate_gbps,omitempty"`
-	Duration string   `json:"duration,omitempty"` // like "90s", from when it is first up
-	Route    []string `json:"route,omitempty"`    // every node, with both ends
-	Channel  int      `json:"channel,omitempty"`  // on a flexible grid, the first slot
-	Avoid    []string `json:"avoid,omitempty"`    // nodes
-	DryRun   bool     `json:"dry_run,omitempty"`  // compute the path, and light nothing
-}
-
 // Create lights a lightpath, and returns once every node has confirmed it. If
 // it fails, or ctx ends first, what was made is removed.
 func (s *Service) Create(ctx context.Context, r Request) (Status, error) {
-	from, err := s.terminal("from", r.From, r.FromPort)
+	lp, err := s.parse(r)
 	if err != nil {
 		return Status{}, err
-	}
-	to, err := s.terminal("to", r.To, r.ToPort)
-	if err != nil {
-		return Status{}, err
-	}
-	if from.Node == to.Node {
-		return Status{}, errorf(Invalid, "from and to are both %s", r.From)
 	}
 
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	path, err := s.db.Compute(pce.Request{From: from, To: to})
-	if err != nil {
-		return Status{}, explain(err)
+	var blocked *Error
+	if lp.path, blocked = s.compute(lp.demand()); blocked != nil {
+		return Status{}, blocked
 	}
-	lp := &lightpath{id: s.newID(), from: from, to: to, path: path}
+	if r.DryRun {
+		st := s.status(lp)
+		st.State = Planned
+		return st, nil
+	}
+	lp.id = s.newID()
 	s.lightpaths = append(s.lightpaths, lp)
 	s.book(lp)
+	s.stir(lp)
 	s.advance()
 
 	err = s.await(ctx, func() bool { return lp.established || lp.releasing && !lp.busy() })
@@ -131,22 +128,11 @@ func (s *Service) Create(ctx context.Context, r Request) (Status, error) {
 	case lp.fault == nil:
 		return Status{}, errorf(Cancelled, "lightpath %s was deleted before it was lit", lp.id)
 	case len(lp.connects) > 0:
-		return Status{}, errorf(lp.fault.Reason, "%v; lightpath %s stays listed until its cross-connects are known to be gone", lp.fault, lp.id)
+		e := *lp.fault
+		e.Detail += "; lightpath " + lp.id + " stays listed until its cross-connects are known to be gone"
+		return Status{}, &e
 	}
 	return Status{}, lp.fault
-}
-
-func (s *Service) terminal(field, name string, port uint32) (pce.Terminal, error) {
-	i, ok := s.topo.Find(name)
-	switch {
-	case name == "":
-		return pce.Terminal{}, errorf(Invalid, "%s is missing; give a node's name", field)
-	case !ok:
-		return pce.Terminal{}, errorf(Invalid, "%s: topology %s has no node %q", field, s.topo.Name, name)
-	case port != 0 && !slices.ContainsFunc(s.topo.Nodes[i].AddDrop, func(p topology.AddDrop) bool { return p.Number == port }):
-		return pce.Terminal{}, errorf(Invalid, "%s_port: %s has no add/drop port %d", field, name, port)
-	}
-	return pce.Terminal{Node: i, Port: port}, nil
 }
 
 // newID is random, so that an id kept from before a restart does not delete
@@ -182,6 +168,7 @@ func (s *Service) Delete(ctx context.Context, id string) error {
 func (s *Service) release(lp *lightpath) {
 	lp.releasing = true
 	lp.forgive()
+	s.stir(lp)
 	s.advance()
 }
 
@@ -218,7 +205,7 @@ func (s *Service) find(id string) (*lightpath, error) {
 
 // await lets go of the mutex until done reports true.
 func (s *Service) await(ctx context.Context, done func() bool) error {
-	stop := context.AfterFunc(ctx, func() { s.update(func() {}) })
+	stop := context.AfterFunc(ctx, func() { s.react(func() {}) })
 	defer stop()
 	for !done() {
 		if s.closed {
@@ -230,12 +217,4 @@ func (s *Service) await(ctx context.Context, done func() bool) error {
 		s.changed.Wait()
 	}
 	return nil
-}
-
-// update applies an event, and acts on it.
-func (s *Service) update(event func()) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	event()
-	s.advance()
 }

@@ -52,6 +52,7 @@ func (s *Service) status(lp *lightpath) Status {
 		ID: lp.id, State: lp.state(), Route: []string{}, Links: []int{}, Restorations: lp.restorations,
 		From: s.topo.Nodes[from.Node].Name, FromPort: from.Port,
 		To: s.topo.Nodes[to.Node].Name, ToPort: to.Port,
+		RateGbps: lp.rateGbps, Expires: lp.expires,
 	}
 	if !lp.withdrawn {
 		for _, h := range lp.path.Hops {
@@ -59,7 +60,9 @@ func (s *Service) status(lp *lightpath) Status {
 		}
 		st.Links = append(st.Links, lp.path.Links...)
 		st.Channel, st.Km = lp.path.Channel, lp.path.Km
-		st.Wavelength = nanometres(s.plan.Channel(st.Channel).Centre)
+		st.Slots, st.Modulation = lp.path.Slots, lp.path.Modulation
+		first, last := s.plan.Channel(st.Channel), s.plan.Channel(st.Channel+max(st.Slots-1, 0))
+		st.Wavelength = nanometres((first.Centre + last.Centre) / 2)
 	}
 	if st.State == Down {
 		st.Reason, st.Detail = lp.fault.Reason, fmt.Sprintf("%v; no backup: %v", lp.fault, lp.noBackup)
@@ -132,6 +135,12 @@ type NodeStatus struct {
 	DatapathID dpid.ID      `json:"datapath_id"`
 	Connected  bool         `json:"connected"`
 	AddDrop    []PortStatus `json:"add_drop"`
+
+	// The place is as in topology.Node.
+	Lat *float64 `json:"lat,omitempty"`
+	Lon *float64 `json:"lon,omitempty"`
+	X   *float64 `json:"x,omitempty"`
+	Y   *float64 `json:"y,omitempty"`
 }
 
 // A PortStatus describes an add/drop port.
@@ -160,7 +169,7 @@ type LinkStatus struct {
 func (s *Service) Network() Network {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	net := Network{Name: s.topo.Name, Plan: s.plan.String(), Channels: s.plan.Len(), Links: []LinkStatus{}}
+	net := Network{Name: s.topo.Name, Plan: s.plan.String(), Channels: s.plan.Len(), Flexible: s.topo.Flexible, Links: []LinkStatus{}}
 	for i := range s.topo.Nodes {
 		net.Nodes = append(net.Nodes, s.nodeStatus(i))
 	}
@@ -175,7 +184,7 @@ func (s *Service) Network() Network {
 
 func (s *Service) nodeStatus(i int) NodeStatus {
 	n := s.topo.Nodes[i]
-	st := NodeStatus{n.Name, n.DatapathID, s.nodes[i].agent != nil, []PortStatus{}}
+	st := NodeStatus{n.Name, n.DatapathID, s.nodes[i].agent != nil, []PortStatus{}, n.Lat, n.Lon, n.X, n.Y}
 	for _, p := range n.AddDrop {
 		state := "free"
 		switch m := s.db.Marks(pce.Point{Node: i, Port: p.Number}); {

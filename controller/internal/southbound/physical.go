@@ -1,7 +1,6 @@
 package southbound
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/roadmd/roadmd/internal/dpid"
@@ -11,21 +10,23 @@ import (
 
 // A Layout is what the profiles with physical ports leave unsaid.
 type Layout struct {
-	Plan  optical.Plan
-	Lines map[dpid.ID][]uint32 // the line ports of each node; any other adds and drops
+	Plan     optical.Plan
+	Flexible bool                 // the channels of Plan are slots, and a flow may take several
+	Lines    map[dpid.ID][]uint32 // the line ports of each node; any other adds and drops
 }
 
 // physical is what the circuit and optical profiles share.
 type physical struct {
-	plan  optical.Plan
-	lines []uint32
+	plan     optical.Plan
+	flexible bool
+	lines    []uint32
 }
 
-func (p physical) point(port uint32, channel int) Point {
+func (p physical) point(port uint32, channel, extra int) Point {
 	if !slices.Contains(p.lines, port) {
 		return Point{Port: port}
 	}
-	return Point{port, channel}
+	return Point{port, channel, extra}
 }
 
 // pointsIn returns the points of a port that s overlaps.
@@ -35,7 +36,7 @@ func (p physical) pointsIn(port uint32, s optical.Slice) (points []Point) {
 	}
 	for c := 1; c <= p.plan.Len(); c++ {
 		if p.plan.Channel(c).Overlaps(s) {
-			points = append(points, Point{port, c})
+			points = append(points, Point{Port: port, Channel: c})
 		}
 	}
 	return points
@@ -43,18 +44,23 @@ func (p physical) pointsIn(port uint32, s optical.Slice) (points []Point) {
 
 func (p physical) points(port uint32) []Point { return p.pointsIn(port, optical.WholeBand()) }
 
-// between returns the flow centred on f. Off the plan, its channel is 0.
-func (p physical) between(cookie uint64, in, out uint32, f optical.Frequency) Flow {
-	channel, ok := p.plan.Find(f)
-	if !ok {
-		channel = 0
+// between returns the flow that has s. Off the plan, its channel is 0.
+func (p physical) between(cookie uint64, in, out uint32, s optical.Slice) Flow {
+	var channel, extra int
+	if p.flexible {
+		channel, extra = p.slotsOf(s)
+	} else if c, ok := p.plan.Find(s.Centre); ok {
+		channel = c
 	}
-	return Flow{cookie, p.point(in, channel), p.point(out, channel)}
+	return Flow{cookie, p.point(in, channel, extra), p.point(out, channel, extra)}
 }
 
 // slice returns the spectrum of f, one end of which is always a line port.
 func (p physical) slice(f Flow) optical.Slice {
-	return p.plan.Channel(cmp.Or(f.In.Channel, f.Out.Channel))
+	if f.In.Channel == 0 {
+		return p.block(f.Out)
+	}
+	return p.block(f.In)
 }
 
 func (p physical) spectrum(uses []openflow.SpectrumUse) (map[Point]PortState, Table) {
@@ -62,11 +68,11 @@ func (p physical) spectrum(uses []openflow.SpectrumUse) (map[Point]PortState, Ta
 	for _, u := range uses {
 		points := p.pointsIn(u.Port, u.Slice)
 		if u.Kind == openflow.UseOwn {
-			f := p.between(0, u.Port, u.Out, u.Slice.Centre)
+			f := p.between(0, u.Port, u.Out, u.Slice)
 			flows[f] = true
 			// A flow that is wide, or off the plan, blocks the channels beside it.
 			points = append(points, p.pointsIn(u.Out, u.Slice)...)
-			points = slices.DeleteFunc(points, func(at Point) bool { return at == f.In || at == f.Out })
+			points = slices.DeleteFunc(points, f.touches)
 		}
 		for _, at := range points {
 			states[at] = states[at].or(PortState{Down: u.Kind == openflow.UseDown, Blocked: u.Kind != openflow.UseDown})
@@ -134,10 +140,13 @@ func (o opticalProfile) flow(cookie uint64, match openflow.Match, instructions [
 			slice, _ = id.Slice() // If it names none, the spectrum still shows the flow.
 		}
 	}
-	return o.between(cookie, in, out, slice.Centre)
+	return o.between(cookie, in, out, slice)
 }
 
 func (o opticalProfile) signal(f Flow) openflow.SignalID {
+	if o.flexible {
+		return flexibleSignal(o.slice(f))
+	}
 	id, ok := openflow.SignalFor(o.slice(f))
 	if !ok {
 		return openflow.SignalID{} // The agent refuses it; a near miss might light another channel.

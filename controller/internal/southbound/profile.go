@@ -42,7 +42,7 @@ const priority = 41213
 
 func (mapping) point(port uint32) (Point, bool) {
 	if line, channel, ok := portemu.SplitChannelPort(port); ok {
-		return Point{line, channel}, true
+		return Point{Port: line, Channel: channel}, true
 	}
 	return Point{Port: port}, port >= 1 && port <= portemu.MaxAddDropPort
 }

@@ -26,12 +26,6 @@ const (
 	pollInterval = 5 * time.Second
 )
 
-// A Point is a channel of a line port, or an add/drop port, whose Channel is 0.
-type Point struct {
-	Port    uint32
-	Channel int
-}
-
 // A PortState is what an agent says of a Point.
 type PortState struct {
 	Down    bool
@@ -51,6 +45,7 @@ type Switch struct {
 	version openflow.Version
 	id      dpid.ID
 	profile profile
+	unfit   error
 	trace   func(sent bool, m openflow.Message)
 
 	ctx     context.Context // ends with the connection
@@ -95,7 +90,10 @@ func Accept(ctx context.Context, conn net.Conn, layout Layout, trace Tracer) (*S
 	features, err := s.identify(trace)
 	if err == nil {
 		s.loops.Go(s.receive)
-		err = s.findProfile(features, physical{layout.Plan, layout.Lines[s.id]})
+		err = s.findProfile(features, physical{layout.Plan, layout.Flexible, layout.Lines[s.id]})
+	}
+	if err == nil && layout.Flexible {
+		err = s.checkSlots(layout.Plan)
 	}
 	if err == nil {
 		err = s.readState()

@@ -53,7 +53,7 @@ func (s *Switch) Connect(cookie uint64, a, b Point) error {
 	}
 	table := s.Table()
 	for f := range table {
-		if f.Cookie != cookie && (f.In == a || f.In == b || f.Out == a || f.Out == b) {
+		if f.Cookie != cookie && (f.touches(a) || f.touches(b)) {
 			return fmt.Errorf("another flow, with cookie %#x, holds one of the ports", f.Cookie)
 		}
 	}
