@@ -12,6 +12,7 @@ import (
 const (
 	MaxEdits = 128
 	MaxBytes = 1 << 20
+	MaxKey   = 4096 // Bytes.
 )
 
 // An Edit sets a key or, if Value is nil, removes it. Table holds no slash, and
@@ -111,8 +112,8 @@ func (t *Term) Write(edits ...Edit) *Pending {
 
 func measure(edits []Edit) (size int, err error) {
 	for _, e := range edits {
-		if e.Table == "" || strings.Contains(e.Table, "/") || e.Key == "" {
-			return 0, fmt.Errorf("cannot store key %q in table %q", e.Key, e.Table)
+		if e.Table == "" || strings.Contains(e.Table, "/") || e.Key == "" || len(e.Key) > MaxKey {
+			return 0, fmt.Errorf("cannot store key %.64q in table %q", e.Key, e.Table)
 		}
 		size += len(e.Table) + len(e.Key) + len(e.Value)
 	}
