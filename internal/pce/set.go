@@ -3,6 +3,7 @@ package pce
 import (
 	"iter"
 	"math/bits"
+	"slices"
 )
 
 const wordBits = 64
@@ -63,9 +64,9 @@ func (s Set) First() int {
 
 // Last returns the highest member, or 0.
 func (s Set) Last() int {
-	for i := len(s) - 1; i >= 0; i-- {
-		if s[i] != 0 {
-			return i*wordBits + bits.Len64(s[i]) - 1
+	for i, word := range slices.Backward(s) {
+		if word != 0 {
+			return i*wordBits + bits.Len64(word) - 1
 		}
 	}
 	return 0

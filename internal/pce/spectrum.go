@@ -48,9 +48,9 @@ func (s *Spectrum) SetFree(link int, b Block, free bool) {
 }
 
 // Free returns the slots that are free along the whole of r. It reuses the
-// memory of scratch, which may be nil.
-func (s *Spectrum) Free(r *Route, scratch Set) Set {
-	free := append(scratch[:0], s.free[r.arcs[0]]...)
+// memory of free, which may be nil.
+func (s *Spectrum) Free(r *Route, free Set) Set {
+	free = append(free[:0], s.free[r.arcs[0]]...)
 	for _, a := range r.arcs[1:] {
 		free.Intersect(s.free[a])
 	}
