@@ -7,14 +7,21 @@ PACKAGES  ?= ./...
 LINT_VERSION  := v2.15.0
 LINT_DIR      := bin/tools/$(LINT_VERSION)
 GOLANGCI_LINT ?= $(LINT_DIR)/golangci-lint
-PYTHON_FILES   = $(shell find . -name '*.py' -not -path '*/.*')
+PYTHON_FILES   = $(shell find . -name '*.py' -not -path '*/.*' -not -path './bin/*')
+
+# So are the page's linters, with npm. The page itself needs no build.
+ESLINT_VERSION := 9.39.5
+TSC_VERSION    := 5.9.3
+JS_DIR         := bin/tools/js-$(ESLINT_VERSION)-$(TSC_VERSION)
+JS_MODULES     := $(CURDIR)/$(JS_DIR)/node_modules
+WEB            := controller/internal/web
 
 # So is the packager.
 NFPM_VERSION := v2.48.0
 NFPM_DIR     := bin/tools/nfpm-$(NFPM_VERSION)
 NFPM         ?= $(NFPM_DIR)/nfpm
 
-.PHONY: build demo test lint tools fuzz package verify-package clean
+.PHONY: build demo test lint lint-page tools fuzz package verify-package clean
 
 # Static binaries, in bin/.
 build:
@@ -28,12 +35,21 @@ demo: build
 test:
 	$(GO) test $(TESTFLAGS) $(PACKAGES)
 
-lint: tools
+lint: tools lint-page
 	$(GOLANGCI_LINT) run $(PACKAGES)
 	$(if $(PYTHON_FILES),flake8 --max-line-length 120 $(PYTHON_FILES))
 	$(if $(PYTHON_FILES),mypy --ignore-missing-imports --disallow-untyped-defs $(PYTHON_FILES))
 
-tools: $(filter $(LINT_DIR)/%,$(GOLANGCI_LINT))
+lint-page: $(JS_DIR)/installed
+	cd $(WEB) && NODE_PATH="$(JS_MODULES)" "$(JS_MODULES)/.bin/eslint" --max-warnings 0 page
+	"$(JS_MODULES)/.bin/tsc" --checkJs --noEmit --project $(WEB)
+
+tools: $(JS_DIR)/installed $(filter $(LINT_DIR)/%,$(GOLANGCI_LINT))
+
+$(JS_DIR)/installed:
+	npm install --prefix $(JS_DIR) --no-package-lock --no-audit --no-fund --ignore-scripts \
+		eslint@$(ESLINT_VERSION) @eslint/js@$(ESLINT_VERSION) typescript@$(TSC_VERSION)
+	touch $@
 
 $(LINT_DIR)/golangci-lint:
 	GOBIN="$(CURDIR)/$(LINT_DIR)" $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
