@@ -2,6 +2,7 @@ package controller
 
 import (
 	"encoding/json"
+	"errors"
 	"net/http"
 	"testing"
 	"time"
@@ -16,7 +17,7 @@ func (n *network) ask(fields string) (lightpath.Status, *lightpath.Error) {
 	r := lightpath.Request{From: "ROADM2", To: "ROADM3"}
 	check(n, json.Unmarshal([]byte("{"+fields+"}"), &r))
 	st, err := n.c.lightpaths.Create(n.Context(), r)
-	e, _ := err.(*lightpath.Error) //nolint:errorlint // It returns no other kind.
+	e, _ := errors.AsType[*lightpath.Error](err)
 	return st, e
 }
 
