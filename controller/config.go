@@ -11,6 +11,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/roadmd/roadmd/controller/internal/store/etcd"
 	"github.com/roadmd/roadmd/internal/ofnet"
 	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/internal/yamlfile"
@@ -32,6 +33,9 @@ type Config struct {
 	HTTP HTTPConfig `yaml:"http"`
 	// Routing says how paths are chosen.
 	Routing RoutingConfig `yaml:"routing"`
+	// Store is the path of a file, or etcd://HOST:PORT[,HOST:PORT]/PREFIX for one
+	// that several controllers share. If it is empty, lightpaths are kept in memory.
+	Store string `yaml:"store"`
 	// Discovery says how links are found.
 	Discovery DiscoveryConfig `yaml:"discovery"`
 
@@ -107,6 +111,13 @@ func LoadConfig(path string) (Config, error) {
 	}
 	if _, _, err := cfg.Routing.check(); err != nil {
 		return Config{}, file.Locate(err)
+	}
+	if name := cfg.Store; etcd.IsURL(name) {
+		if err := etcd.CheckURL(name); err != nil {
+			return Config{}, file.Locate(yamlfile.Errorf("store", "%w", err))
+		}
+	} else if name != "" && file.FromFile("store") && !filepath.IsAbs(name) {
+		cfg.Store = filepath.Join(filepath.Dir(path), name)
 	}
 	if _, err := cfg.Discovery.check(); err != nil {
 		return Config{}, file.Locate(err)

@@ -39,6 +39,7 @@ type Controller struct {
 	endpoints  endpoints
 	openFlow   net.Listener
 	http       net.Listener // may be nil
+	leadership
 
 	// These are nil unless the topology has packet links.
 	edge     *edge.Service
@@ -70,10 +71,15 @@ func New(cfg Config) (*Controller, error) {
 			return nil, err
 		}
 	}
+	if err := c.openStore(cfg.Store); err != nil {
+		c.Close()
+		return nil, err
+	}
+	c.handler = c.leaderOnly(c.handler)
 	return c, nil
 }
 
-// assemble makes everything but the listeners.
+// assemble makes everything but the listeners and the store.
 func assemble(cfg Config) (*Controller, error) {
 	topo, err := cfg.topology()
 	if err != nil {
@@ -152,8 +158,14 @@ func (c *Controller) Absent() []string { return c.lightpaths.Absent() }
 // After an error the old certificates remain in use.
 func (c *Controller) ReloadTLS() error { return c.endpoints.tls.Reload() }
 
-// Close closes the listeners of a Controller that will not be run.
+// Close closes the listeners and the store of a Controller that will not be run.
 func (c *Controller) Close() {
+	c.leaveOffice()
+	if c.store != nil {
+		if err := c.store.Close(); err != nil {
+			c.log.Error("closing the store", zap.Error(err))
+		}
+	}
 	c.openFlow.Close()
 	if c.switches != nil {
 		c.switches.Close()
@@ -168,22 +180,21 @@ func (c *Controller) Close() {
 func (c *Controller) Run(ctx context.Context) error {
 	// Agents stay connected a little longer, for the requests under way.
 	agents, disconnect := context.WithCancel(context.WithoutCancel(ctx))
-	var wg sync.WaitGroup
-	wg.Go(func() { c.accept(agents, &wg, c.openFlow, c.serveAgent) })
-	c.startEdge(agents, &wg)
+	var wg, leading sync.WaitGroup
+	wg.Go(func() { c.accept(agents, c.openFlow, c.serveAgent) })
+	if c.edge != nil {
+		wg.Go(func() { c.accept(agents, c.switches, c.edge.Serve) })
+	}
 	if c.survey != nil {
 		wg.Go(func() { c.survey.Run(ctx) })
 	}
-	for _, address := range c.endpoints.agents {
-		wg.Go(func() { c.dialAgent(agents, address) })
-	}
+	leading.Go(func() { c.lead(agents) })
 
 	err := c.serveHTTP(ctx)
-	c.lightpaths.Stop()
 	disconnect()
+	leading.Wait()
 	c.Close()
 	wg.Wait()
-	c.lightpaths.Wait()
 	return err
 }
 
@@ -195,14 +206,14 @@ func (c *Controller) serveHTTP(ctx context.Context) error {
 	return httpapi.Serve(ctx, c.http, c.handler, c.log)
 }
 
-func (c *Controller) accept(ctx context.Context, wg *sync.WaitGroup, l net.Listener, serve func(context.Context, net.Conn)) {
+func (c *Controller) accept(ctx context.Context, l net.Listener, serve func(context.Context, net.Conn)) {
 	for {
 		conn, err := l.Accept()
 		if errors.Is(err, net.ErrClosed) {
 			return
 		}
 		if err == nil {
-			wg.Go(func() { serve(ctx, conn) })
+			c.admit(conn, serve)
 			continue
 		}
 		// Running out of descriptors passes, and must not end restoration.
@@ -255,6 +266,9 @@ func (c *Controller) serveAgent(ctx context.Context, conn net.Conn) {
 
 // control returns when the connection ends, or at once if the agent is refused.
 func (c *Controller) control(agent *southbound.Switch) error {
+	if err := c.fence(agent); err != nil {
+		return err
+	}
 	node, err := c.lightpaths.Admit(agent)
 	if err != nil {
 		return err

@@ -2,10 +2,8 @@ package controller
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"net"
-	"sync"
 
 	"go.uber.org/zap"
 
@@ -45,11 +43,4 @@ func (c *Controller) EdgeAddr() net.Addr {
 		return nil
 	}
 	return c.switches.Addr()
-}
-
-func (c *Controller) startEdge(ctx context.Context, wg *sync.WaitGroup) {
-	if c.edge != nil {
-		wg.Go(func() { c.edge.Run(ctx) })
-		wg.Go(func() { c.accept(ctx, wg, c.switches, c.edge.Serve) })
-	}
 }

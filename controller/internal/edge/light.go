@@ -10,6 +10,9 @@ import (
 	"github.com/roadmd/roadmd/internal/topology"
 )
 
+// owner marks, in the store, the lightpaths that the edge must release.
+const owner = "edge"
+
 // A light is the lightpath under a link.
 type light struct {
 	id   string
@@ -34,10 +37,10 @@ func (l *link) obtainLight(ctx context.Context) error {
 		}
 	}
 	a, b := l.spec.A, l.spec.B
-	there := lightpath.Request{From: a.Node, FromPort: a.AddDrop, To: b.Node, ToPort: b.AddDrop}
+	there := lightpath.Request{From: a.Node, FromPort: a.AddDrop, To: b.Node, ToPort: b.AddDrop, Owner: owner}
 	for _, lp := range l.lightpaths.List() {
 		if (runs(lp, a, b) || runs(lp, b, a)) && lp.State == lightpath.Up {
-			l.use(ctx, lp.ID, false)
+			l.use(ctx, lp.ID, lp.Owner == owner)
 			return nil
 		}
 	}
@@ -47,6 +50,23 @@ func (l *link) obtainLight(ctx context.Context) error {
 	}
 	l.use(ctx, lp.ID, true)
 	return nil
+}
+
+// inherit takes over the light that an earlier run left under the link. Any of its
+// flows may be carrying traffic, so each is live until it has been stated afresh.
+func (l *link) inherit(ctx context.Context) {
+	a, b := l.spec.A, l.spec.B
+	for _, lp := range l.lightpaths.List() {
+		if !runs(lp, a, b) && !runs(lp, b, a) || lp.State == lightpath.Releasing || lp.Reason == lightpath.Misfit {
+			continue
+		}
+		l.use(ctx, lp.ID, lp.Owner == owner)
+		for _, f := range l.flows {
+			l.cookie++
+			l.locked(func() { l.live[l.cookie] = f })
+		}
+		return
+	}
 }
 
 func runs(lp lightpath.Status, from, to topology.PacketEnd) bool {

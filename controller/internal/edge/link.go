@@ -108,6 +108,7 @@ func (l *link) received(id dpid.ID, m openflow.Message) {
 }
 
 func (l *link) run(ctx context.Context) {
+	l.inherit(ctx)
 	for {
 		var err error
 		select {

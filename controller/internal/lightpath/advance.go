@@ -34,18 +34,19 @@ func (s *Service) advance() {
 
 func (s *Service) step(lp *lightpath) {
 	s.revert(lp)
-	for !lp.releasing && s.diagnose(lp) {
+	for !lp.releasing && !s.unheard(lp) && s.diagnose(lp) {
 		if !s.reroute(lp) {
 			break
 		}
 	}
 	s.program(lp)
 	s.observe(lp)
+	s.save(lp)
 	delete(s.stranded, lp)
 	switch {
 	case lp.state() == Down:
 		s.stranded[lp] = true
-	case lp.releasing && len(lp.connects) == 0:
+	case lp.saved.gone():
 		s.drop(lp)
 	}
 }
@@ -197,11 +198,11 @@ func (s *Service) startRemoving(lp *lightpath, x *crossConnect) {
 	})
 }
 
-// start runs a change to x in the background, unless one is under way or the
-// node is away. It calls done with the mutex held.
+// start runs a change to x in the background, unless one is under way, the node
+// is away or the record is behind. It calls done with the mutex held.
 func (s *Service) start(lp *lightpath, x *crossConnect, change func(*southbound.Switch) error, done func(error)) {
 	agent := s.nodes[x.hop.Node()].agent
-	if x.busy || agent == nil {
+	if x.busy || agent == nil || !s.mayChange(lp) {
 		return
 	}
 	x.busy, x.lit = true, false
@@ -254,11 +255,8 @@ func (s *Service) retryLater(lp *lightpath) {
 // ports even while it has no path.
 func (s *Service) book(lp *lightpath) {
 	s.unbook(lp)
-	for _, h := range lp.wanted() {
+	for _, h := range union(lp.hops(), lp.recorded) {
 		lp.booked = slices.AppendSeq(lp.booked, h.All())
-	}
-	for _, x := range lp.connects {
-		lp.booked = slices.AppendSeq(lp.booked, x.hop.All())
 	}
 	if lp.established && !lp.releasing {
 		lp.booked = append(lp.booked, pce.Point{Node: lp.from.Node, Port: lp.from.Port}, pce.Point{Node: lp.to.Node, Port: lp.to.Port})

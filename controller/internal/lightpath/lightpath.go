@@ -15,6 +15,7 @@ type lightpath struct {
 	connects []*crossConnect
 	booked   []pce.Point // what it has marked Reserved
 	terms
+	kept
 
 	expires time.Time // zero unless it has a duration and has been up
 	expiry  *time.Timer
@@ -131,12 +132,12 @@ func (lp *lightpath) inTheWay(h pce.Hop) (old []*crossConnect) {
 }
 
 func (lp *lightpath) busy() bool {
-	return slices.ContainsFunc(lp.connects, func(x *crossConnect) bool { return x.busy })
+	return lp.saving || slices.ContainsFunc(lp.connects, func(x *crossConnect) bool { return x.busy })
 }
 
 // forgive lets every change that has failed be tried again.
 func (lp *lightpath) forgive() {
-	lp.shunned = nil
+	lp.shunned, lp.unsaved = nil, nil
 	for _, x := range lp.connects {
 		x.refused, x.stuck = nil, nil
 	}

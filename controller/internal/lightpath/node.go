@@ -216,12 +216,13 @@ func (s *Service) holds(h pce.Hop) bool {
 	return false
 }
 
-// sweep removes the flows with a cookie that this run gave out and no longer
-// holds. A device can finish a change after its agent has reported it failed, or
+// sweep removes the flows with a cookie that this run gave out or inherited and no
+// longer holds. A device can finish a change after its agent has reported it failed, or
 // has reconnected and shown a table without it.
 func (s *Service) sweep(i int, cookie uint64) {
 	n := s.nodes[i]
-	if cookie < s.firstCookie || cookie >= s.nextCookie || n.strays[cookie] || s.closed {
+	ours := cookie >= s.firstCookie && cookie < s.nextCookie || s.inherited[cookie]
+	if !ours || n.strays[cookie] || s.closed {
 		return
 	}
 	n.strays[cookie] = true

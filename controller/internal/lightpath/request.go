@@ -26,6 +26,9 @@ type Request struct {
 	Channel  int      `json:"channel,omitempty"`  // on a flexible grid, the first slot
 	Avoid    []string `json:"avoid,omitempty"`    // nodes
 	DryRun   bool     `json:"dry_run,omitempty"`  // compute the path, and light nothing
+
+	Key   string `json:"-"` // makes the request safe to repeat
+	Owner string `json:"-"` // the part of the controller that asks, and will release it
 }
 
 // terms are what a Request asks for, besides its ends.

@@ -4,7 +4,7 @@
 // A lightpath has the path that it wants and the cross-connects that it may
 // have. Every event changes one of the two and calls advance, which starts
 // whatever brings them closer. One mutex guards all state, and nobody holds it
-// while waiting for a node.
+// while waiting for a node or the store.
 package lightpath
 
 import (
@@ -41,6 +41,7 @@ type Service struct {
 	revertWait time.Duration       // 0 unless lightpaths revert
 	disturbed  map[int]time.Time   // by link: when a channel last failed or came back
 	agenda
+	durable
 
 	// Each cross-connect gets the next cookie. The first is random, so that the
 	// flows of an earlier run are never taken for ours.
@@ -94,7 +95,8 @@ func (s *Service) Stop() {
 func (s *Service) Wait() { s.work.Wait() }
 
 // Create lights a lightpath, and returns once every node has confirmed it. If
-// it fails, or ctx ends first, what was made is removed.
+// it fails, or ctx ends first, what was made is removed; but a request with a key
+// carries on, for its repeat to find.
 func (s *Service) Create(ctx context.Context, r Request) (Status, error) {
 	lp, err := s.parse(r)
 	if err != nil {
@@ -103,6 +105,11 @@ func (s *Service) Create(ctx context.Context, r Request) (Status, error) {
 
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if earlier, err := s.repeated(r); err != nil {
+		return Status{}, err
+	} else if earlier != nil {
+		return s.outcome(ctx, earlier)
+	}
 	var blocked *Error
 	if lp.path, blocked = s.compute(lp.demand()); blocked != nil {
 		return Status{}, blocked
@@ -112,18 +119,24 @@ func (s *Service) Create(ctx context.Context, r Request) (Status, error) {
 		st.State = Planned
 		return st, nil
 	}
-	lp.id = s.newID()
+	lp.id, lp.kept = s.newID(), keep(r)
 	s.lightpaths = append(s.lightpaths, lp)
 	s.book(lp)
 	s.stir(lp)
 	s.advance()
+	return s.outcome(ctx, lp)
+}
 
-	err = s.await(ctx, func() bool { return lp.established || lp.releasing && !lp.busy() })
+// outcome waits until lp is on record as established, or has been given up.
+func (s *Service) outcome(ctx context.Context, lp *lightpath) (Status, error) {
+	err := s.await(ctx, func() bool { return lp.saved.established || lp.releasing && !lp.busy() })
 	switch {
 	case err != nil:
-		s.release(lp)
+		if lp.asked.Key == "" {
+			s.release(lp)
+		}
 		return Status{}, err
-	case lp.established:
+	case lp.saved.established:
 		return s.status(lp), nil
 	case lp.fault == nil:
 		return Status{}, errorf(Cancelled, "lightpath %s was deleted before it was lit", lp.id)
@@ -140,7 +153,7 @@ func (s *Service) Create(ctx context.Context, r Request) (Status, error) {
 func (s *Service) newID() string {
 	for {
 		id := fmt.Sprintf("%08x", uint32(random()))
-		if _, err := s.find(id); err != nil {
+		if _, err := s.find(id); err != nil && s.findMisfit(id) == nil {
 			return id
 		}
 	}
@@ -151,6 +164,9 @@ func (s *Service) newID() string {
 func (s *Service) Delete(ctx context.Context, id string) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if m := s.findMisfit(id); m != nil {
+		return s.deleteMisfit(m)
+	}
 	lp, err := s.find(id)
 	if err != nil {
 		return err
@@ -176,6 +192,9 @@ func (s *Service) release(lp *lightpath) {
 func (s *Service) Get(id string) (Status, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if m := s.findMisfit(id); m != nil {
+		return m.status(), nil
+	}
 	lp, err := s.find(id)
 	if err != nil {
 		return Status{}, err
@@ -190,6 +209,9 @@ func (s *Service) List() []Status {
 	list := make([]Status, len(s.lightpaths))
 	for i, lp := range s.lightpaths {
 		list[i] = s.status(lp)
+	}
+	for _, m := range s.misfits {
+		list = append(list, m.status())
 	}
 	return list
 }
@@ -207,8 +229,8 @@ func (s *Service) find(id string) (*lightpath, error) {
 func (s *Service) await(ctx context.Context, done func() bool) error {
 	stop := context.AfterFunc(ctx, func() { s.react(func() {}) })
 	defer stop()
-	for !done() {
-		if s.closed {
+	for term := s.term; !done(); {
+		if s.closed || s.term != term {
 			return errorf(Unconfirmed, "the controller stopped before every node had answered")
 		}
 		if ctx.Err() != nil {

@@ -44,6 +44,7 @@ type Status struct {
 	Modulation string    `json:"modulation,omitempty"`
 	RateGbps   float64   `json:"rate_gbps,omitempty"`
 	Expires    time.Time `json:"expires,omitzero"`
+	Owner      string    `json:"-"`
 }
 
 func (s *Service) status(lp *lightpath) Status {
@@ -52,7 +53,7 @@ func (s *Service) status(lp *lightpath) Status {
 		ID: lp.id, State: lp.state(), Route: []string{}, Links: []int{}, Restorations: lp.restorations,
 		From: s.topo.Nodes[from.Node].Name, FromPort: from.Port,
 		To: s.topo.Nodes[to.Node].Name, ToPort: to.Port,
-		RateGbps: lp.rateGbps, Expires: lp.expires,
+		RateGbps: lp.rateGbps, Expires: lp.expires, Owner: lp.asked.Owner,
 	}
 	if !lp.withdrawn {
 		for _, h := range lp.path.Hops {
@@ -87,9 +88,12 @@ func (s *Service) unwatched(lp *lightpath) *Error {
 // leftover says why a cross-connect of a lightpath in release is still there,
 // with no removal under way.
 func (s *Service) leftover(lp *lightpath) *Error {
+	if lp.unsaved != nil && !lp.saved.gone() {
+		return lp.unsaved
+	}
 	for _, x := range lp.connects {
 		switch {
-		case x.busy:
+		case x.busy, lp.saving:
 		case x.stuck != nil:
 			return x.stuck
 		default:
