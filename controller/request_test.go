@@ -53,7 +53,9 @@ func TestDryRunLightsNothing(t *testing.T) {
 func TestConstraintsHoldInRestoration(t *testing.T) {
 	for _, fields := range []string{`"avoid": ["ROADM1"]`, `"route": ["ROADM2", "ROADM3"]`} {
 		onTestbed(t, func(n *network) {
-			n.ask(fields)
+			if _, err := n.ask(fields); err != nil {
+				n.Fatal(err)
+			}
 			n.cut(2, 3)
 			settle()
 			n.wantStates("down port_down 0")

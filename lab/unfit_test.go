@@ -24,7 +24,9 @@ func TestNodesWithoutSlotsAreNotUsed(t *testing.T) {
 	server := httptest.NewServer(c.Handler())
 	t.Cleanup(func() {
 		server.Close()
-		<-ended
+		if err := <-ended; err != nil {
+			t.Error(err)
+		}
 	})
 	// The testbed's fixed-grid nodes have the datapath ids of A, B and C.
 	n := start(t, lab.Config{

@@ -69,7 +69,7 @@ func (r *rig) Create(_ context.Context, q lightpath.Request) (lightpath.Status, 
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.creates++
-	if r.blocked || !reflect.DeepEqual(q, lightpath.Request{From: "A", FromPort: 101, To: "B", ToPort: 102}) {
+	if r.blocked || !reflect.DeepEqual(q, lightpath.Request{From: "A", FromPort: 101, To: "B", ToPort: 102, Owner: owner}) {
 		return lightpath.Status{}, errors.New("blocked")
 	}
 	r.lit = append(r.lit, lightpath.Status{ID: fmt.Sprint(r.creates)})

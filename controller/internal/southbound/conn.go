@@ -54,8 +54,8 @@ func (s *Switch) exchange(timeout time.Duration, messages ...openflow.Message) (
 
 // ask sends a request that the device has no part in, and returns the reply in
 // its parts.
-func (s *Switch) ask(timeout time.Duration, request openflow.Message) ([]openflow.Message, error) {
-	calls, err := s.exchange(timeout, request)
+func (s *Switch) ask(request openflow.Message) ([]openflow.Message, error) {
+	calls, err := s.exchange(readTimeout, request)
 	if err != nil {
 		return nil, err
 	}

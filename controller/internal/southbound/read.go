@@ -108,7 +108,7 @@ func (s *Switch) askFlows(profile flowProfile) (Table, error) {
 
 // askFor is ask for a reply whose parts must all be a T.
 func askFor[T openflow.Message](s *Switch, request openflow.Message) (parts []T, err error) {
-	replies, err := s.ask(readTimeout, request)
+	replies, err := s.ask(request)
 	for _, m := range replies {
 		part, ok := m.(T)
 		if !ok {

@@ -18,7 +18,7 @@ func (s *Switch) Lead(term uint64) error {
 	if s.version == openflow.V10 {
 		return ErrNoRoles
 	}
-	_, err := s.ask(readTimeout, &openflow.RoleRequest{Role: openflow.RoleMaster, Generation: term})
+	_, err := s.ask(&openflow.RoleRequest{Role: openflow.RoleMaster, Generation: term})
 	switch {
 	case errors.Is(err, openflow.ErrRoleUnsupported), errors.Is(err, openflow.ErrBadType):
 		return ErrNoRoles

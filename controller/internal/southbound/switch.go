@@ -167,7 +167,7 @@ func (s *Switch) findProfile(features *openflow.FeaturesReply, ports physical) e
 	if len(features.CircuitPorts) > 0 {
 		found = newCircuitProfile(ports, features.CircuitPorts)
 	} else if s.version != openflow.V10 {
-		switch _, err := s.ask(readTimeout, &openflow.SpectrumRequest{}); {
+		switch _, err := s.ask(&openflow.SpectrumRequest{}); {
 		case err == nil:
 			found = opticalProfile{ports}
 		case !errors.Is(err, openflow.ErrBadExperimenter) && !errors.Is(err, openflow.ErrBadMultipart):
@@ -187,7 +187,7 @@ func (s *Switch) readState() error {
 	if s.version != openflow.V10 {
 		ports = &openflow.PortDescRequest{}
 	}
-	if _, err := s.ask(readTimeout, ports); err != nil {
+	if _, err := s.ask(ports); err != nil {
 		return fmt.Errorf("reading ports: %w", err)
 	}
 	return s.readTable()
