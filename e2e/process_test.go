@@ -32,7 +32,7 @@ type process struct {
 func start(t *testing.T, words ...string) *process {
 	t.Helper()
 	env := slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "ROADMD_") })
-	env = append(env, "GORACE=atexit_sleep_ms=0")
+	env = append(env, "GORACE=atexit_sleep_ms=0", "STATE_DIRECTORY="+t.TempDir())
 	for assignment.MatchString(words[0]) {
 		env, words = append(env, words[0]), words[1:]
 	}

@@ -25,6 +25,12 @@ const (
 	setUpTime     = 200 * time.Millisecond
 )
 
+var testLink = topology.PacketLink{
+	A:           topology.PacketEnd{Switch: 0xa, ClientPort: client, TrunkPort: trunk, Node: "A", AddDrop: 101},
+	B:           topology.PacketEnd{Switch: 0xb, ClientPort: client, TrunkPort: trunk, Node: "B", AddDrop: 102},
+	IdleTimeout: time.Minute,
+}
+
 // A rig is one packet link with scripted switches, and stands in for the
 // lightpath service. Each of its steps returns once everything is at rest.
 type rig struct {
@@ -42,11 +48,7 @@ type rig struct {
 func withRig(t *testing.T, test func(*rig)) {
 	synctest.Test(t, func(t *testing.T) {
 		r := &rig{t: t, gone: make(chan struct{})}
-		r.service = New([]topology.PacketLink{{
-			A:           topology.PacketEnd{Switch: 0xa, ClientPort: client, TrunkPort: trunk, Node: "A", AddDrop: 101},
-			B:           topology.PacketEnd{Switch: 0xb, ClientPort: client, TrunkPort: trunk, Node: "B", AddDrop: 102},
-			IdleTimeout: time.Minute,
-		}}, r, zaptest.NewLogger(t))
+		r.service = New([]topology.PacketLink{testLink}, r, zaptest.NewLogger(t))
 		go r.service.Run(t.Context())
 		r.a, r.b = r.newSwitch(0xa), r.newSwitch(0xb)
 		test(r)

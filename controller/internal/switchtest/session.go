@@ -125,6 +125,8 @@ func (c *session) handle(frame openflow.Frame) {
 		} else {
 			c.send(xid, openflow.NewError(openflow.ErrBadExperimenter, frame))
 		}
+	case *openflow.RoleRequest:
+		c.role(frame, m)
 	case *openflow.BarrierRequest:
 		c.changes <- func() { c.send(xid, &openflow.BarrierReply{}) }
 	default:

@@ -60,14 +60,15 @@ type Switch struct {
 	t   testing.TB
 	cfg Config
 
-	mu       sync.Mutex
-	resumed  *sync.Cond
-	stalled  bool
-	script   func(Change) Outcome
-	points   map[Point]PortState
-	flows    []Flow
-	received int
-	session  *session // nil while disconnected
+	mu         sync.Mutex
+	resumed    *sync.Cond
+	stalled    bool
+	script     func(Change) Outcome
+	points     map[Point]PortState
+	flows      []Flow
+	received   int
+	generation uint64   // of the latest master
+	session    *session // nil while disconnected
 }
 
 // New returns a Switch with every port up and no flow. It is disconnected when
