@@ -132,6 +132,8 @@ var kinds = []*kind{
 	kindOf[LINCPortDescReply]("LINC_PORT_DESC_REPLY", multipartReply13, partExperimenter).extending(ExperimenterLINC, 13),
 	kindOf[SpectrumRequest]("SPECTRUM_REQUEST", multipartRequest, partExperimenter).extending(ExperimenterRoadmd, 1),
 	kindOf[SpectrumReply]("SPECTRUM_REPLY", multipartReply, partExperimenter).extending(ExperimenterRoadmd, 1),
+	kindOf[PowerRequest]("POWER_REQUEST", multipartRequest, partExperimenter).extending(ExperimenterRoadmd, 2),
+	kindOf[PowerReply]("POWER_REPLY", multipartReply, partExperimenter).extending(ExperimenterRoadmd, 2),
 	// These come last, to take whatever extension is left.
 	kindOf[ExperimenterStatsRequest]("EXPERIMENTER_STATS_REQUEST", multipartRequest, partExperimenter),
 	kindOf[ExperimenterStatsReply]("EXPERIMENTER_STATS_REPLY", multipartReply, partExperimenter),

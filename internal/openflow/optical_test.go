@@ -32,6 +32,11 @@ var opticalRows = []row{
 	{v: V13, m: &LINCPortDescReply{[]OpticalPort{och}}, hex: "13 ffff" + zeros(6) + "00748771 0000000d 00000065 0030" + ochHex + "0008 05000000"},
 	{v: V10, m: &SpectrumRequest{}, hex: "10 ffff 0000 00027ed9 00000001"},
 	{v: V10, m: &SpectrumReply{[]SpectrumUse{use}}, hex: "11 ffff 0000 00027ed9 00000001" + useHex},
+	{v: V10, m: &PowerRequest{}, hex: "10 ffff 0000 00027ed9 00000002"},
+	{v: V13, m: &PowerRequest{}, hex: "12 ffff" + zeros(6) + "00027ed9 00000002"},
+	{v: V10, m: &PowerReply{}, hex: "11 ffff 0000 00027ed9 00000002"},
+	{v: V13, m: &PowerReply{[]PowerLevel{{2, optical.Slice{Centre: 193_100_000, Width: 50_000}, PowerOut | PowerLit, -1500}}},
+		hex: "13 ffff" + zeros(6) + "00027ed9 00000002 00000002 00000003 0b8278e0 0000c350 fffffa24 00000000"},
 	{v: V13, m: &SpectrumRequest{}, hex: "12 ffff" + zeros(6) + "00027ed9 00000001"},
 	{v: V13, m: &SpectrumReply{[]SpectrumUse{use}}, hex: "13 ffff" + zeros(6) + "00027ed9 00000001" + useHex},
 }

@@ -29,8 +29,8 @@ const (
 
 var errDropped = errors.New("the agent dropped the controller")
 
-// A conn is one controller's connection. Three goroutines serve it: one reads
-// and answers what needs no device, one makes its changes in order, one writes.
+// A conn is one controller's connection. Of its goroutines, one reads and answers
+// what needs no device, one makes its changes in order, one reads power, one writes.
 type conn struct {
 	sw   *Switch
 	nc   net.Conn
@@ -42,6 +42,8 @@ type conn struct {
 	out     *outbox
 	queue   *queue
 	heard   atomic.Bool
+
+	powerRequests chan uint32 // by xid
 
 	// Set before the connection is registered.
 	version openflow.Version
@@ -64,6 +66,8 @@ func (s *Switch) newConn(nc net.Conn, peer, origin string, p Profile) *conn {
 		config: openflow.SetConfig{MissSendLen: 128},
 		role:   openflow.RoleEqual,
 		async:  defaultAsync,
+
+		powerRequests: make(chan uint32, maxPowerRequests),
 	}
 	c.profile = c.newProfile(p)
 	return c
@@ -91,6 +95,7 @@ func (c *conn) run(ctx context.Context, level zapcore.Level) error {
 	reading, done := context.WithCancel(ctx)
 	workers.Go(func() { c.queue.run(ctx) })
 	workers.Go(func() { c.probe(reading) })
+	workers.Go(func() { c.measure(reading) })
 	err := c.read(r)
 	done()
 	c.queue.close()

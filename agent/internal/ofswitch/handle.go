@@ -64,6 +64,8 @@ func (c *conn) dispatch(f openflow.Frame, m openflow.Message) error {
 		return c.flowMod(f, m)
 	case *openflow.PortMod:
 		return c.portMod(f, m)
+	case *openflow.PowerRequest:
+		return c.requestPower(f.XID())
 	case *openflow.PacketOut:
 		return c.packetOut(m)
 	case *openflow.GroupMod, *openflow.MeterMod, *openflow.TableMod:
