@@ -12,6 +12,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/roadmd/roadmd/controller/internal/store/etcd"
+	"github.com/roadmd/roadmd/internal/httpapi"
 	"github.com/roadmd/roadmd/internal/ofnet"
 	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/internal/yamlfile"
@@ -81,17 +82,15 @@ func (e *Endpoint) UnmarshalText(text []byte) error {
 	return nil
 }
 
-// HTTPConfig says where the API is served.
-type HTTPConfig struct {
-	// Listen is host:port. With no host it is on loopback.
-	Listen string `yaml:"listen"`
-}
+// HTTPConfig says where the API is served, and to whom. A Listen with no host is on
+// loopback; beyond loopback it needs a Token or TokenFile.
+type HTTPConfig = httpapi.Config
 
 // LoadConfig reads a YAML file, unless path is empty, and lays the environment
 // over it: ROADM_CONTROLLER_HTTP_LISTEN sets http.listen. The API defaults to
 // 127.0.0.1:8080. A path is relative to the file that gives it.
 func LoadConfig(path string) (Config, error) {
-	cfg := Config{OpenFlow: OpenFlowConfig{Listen: defaultOpenFlow}, HTTP: HTTPConfig{defaultHTTP}}
+	cfg := Config{OpenFlow: OpenFlowConfig{Listen: defaultOpenFlow}, HTTP: HTTPConfig{Listen: defaultHTTP}}
 	file, err := yamlfile.Parse("the defaults", []byte("{}"), &cfg)
 	if path != "" {
 		file, err = yamlfile.Load(path, &cfg)
@@ -106,6 +105,7 @@ func LoadConfig(path string) (Config, error) {
 		cfg.Topology = filepath.Join(filepath.Dir(path), t)
 	}
 	cfg.OpenFlow.TLS.Anchor(file, filepath.Dir(path))
+	cfg.HTTP.Anchor(file, filepath.Dir(path))
 	if _, err := cfg.endpoints(); err != nil {
 		return Config{}, file.Locate(err)
 	}
@@ -141,14 +141,19 @@ type endpoints struct {
 	openFlow ofnet.Address
 	edge     ofnet.Address
 	agents   []ofnet.Address
-	http     string // may be empty
+	http     httpapi.Endpoint // zero if nothing listens
 }
 
 func (c Config) endpoints() (e endpoints, err error) {
 	of := c.OpenFlow
 	var listen string
-	if listen, e.http, err = c.addresses(); err != nil {
+	if listen, c.HTTP.Listen, err = c.addresses(); err != nil {
 		return e, err
+	}
+	if c.HTTP.Listen != "" {
+		if e.http, err = c.HTTP.Check(); err != nil {
+			return e, err
+		}
 	}
 	if e.tls, err = of.TLS.Load(); err != nil {
 		return e, err

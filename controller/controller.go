@@ -21,7 +21,6 @@ import (
 	"github.com/roadmd/roadmd/controller/internal/survey"
 	"github.com/roadmd/roadmd/controller/internal/web"
 	"github.com/roadmd/roadmd/internal/dpid"
-	"github.com/roadmd/roadmd/internal/httpapi"
 	"github.com/roadmd/roadmd/internal/ofnet"
 	"github.com/roadmd/roadmd/internal/openflow"
 	"github.com/roadmd/roadmd/internal/topology"
@@ -65,8 +64,8 @@ func New(cfg Config) (*Controller, error) {
 		c.Close()
 		return nil, err
 	}
-	if e.http != "" {
-		if c.http, err = c.listenHTTP(e.http); err != nil {
+	if cfg.HTTP.Listen != "" {
+		if c.http, err = e.http.Listen(c.log); err != nil {
 			c.Close()
 			return nil, err
 		}
@@ -123,18 +122,6 @@ func tracer(topo *topology.Topology, trace func(node string, sent bool, summary 
 		}
 		trace(name, sent, openflow.Describe(m))
 	}
-}
-
-func (c *Controller) listenHTTP(address string) (net.Listener, error) {
-	l, err := net.Listen("tcp", address)
-	if err != nil {
-		return nil, fmt.Errorf("listening for HTTP: %w", err)
-	}
-	c.log.Info("listening for HTTP", zap.Stringer("address", l.Addr()))
-	if a, ok := l.Addr().(*net.TCPAddr); ok && !a.IP.IsLoopback() {
-		c.log.Warn("HTTP is open beyond loopback, with no authentication")
-	}
-	return l, nil
 }
 
 // OpenFlowAddr returns the address that agents connect to.
@@ -203,7 +190,7 @@ func (c *Controller) serveHTTP(ctx context.Context) error {
 		<-ctx.Done()
 		return nil
 	}
-	return httpapi.Serve(ctx, c.http, c.handler, c.log)
+	return c.endpoints.http.Serve(ctx, c.http, c.handler, c.log)
 }
 
 func (c *Controller) accept(ctx context.Context, l net.Listener, serve func(context.Context, net.Conn)) {

@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"cmp"
 	"fmt"
 	"net/http"
 	"slices"
@@ -10,6 +11,14 @@ import (
 	"github.com/roadmd/roadmd/lab/emulator"
 	"github.com/roadmd/roadmd/optical"
 )
+
+func (l *Lab) listenHTTP() (err error) {
+	cfg := httpapi.Config{Listen: cmp.Or(l.cfg.HTTP, anyPort), TokenFile: l.cfg.TokenFile}
+	if l.endpoint, err = cfg.Check(); err == nil {
+		l.http, err = l.endpoint.Listen(l.cfg.Log)
+	}
+	return err
+}
 
 // handler lays the lab's routes over the controller's.
 func (l *Lab) handler() http.Handler {
@@ -24,7 +33,7 @@ func (l *Lab) handler() http.Handler {
 	mux.Handle("/lab/v1/repair", fiberRoute(l.Repair, "repaired"))
 	mux.Handle("/lab/v1/nodes", httpapi.Methods{http.MethodGet: l.serveNodes})
 	mux.Handle("/lab/v1/light", httpapi.Methods{http.MethodGet: l.serveLight})
-	return httpapi.SameSite(mux)
+	return mux
 }
 
 func noController(w http.ResponseWriter, _ *http.Request) {

@@ -36,6 +36,8 @@ type Config struct {
 	// HTTP is where the controller's routes and the lab's own are served. The
 	// default is a free port on loopback.
 	HTTP string
+	// TokenFile holds the token that the routes ask for. It is needed beyond loopback.
+	TokenFile string
 	// CommandTime is as in emulator.Config.
 	CommandTime time.Duration
 	// Profile is the OpenFlow profile of the agents; the default is mapping,
@@ -91,6 +93,7 @@ type Lab struct {
 	nodes      []*Node
 	fibers     []*emulator.Fiber // By link.
 	clients    []emulator.Client
+	endpoint   httpapi.Endpoint
 	http       net.Listener
 	surveyed   atomic.Bool // The first discovery has ended.
 }
@@ -116,8 +119,8 @@ func New(cfg Config) (_ *Lab, err error) {
 			l.discard()
 		}
 	}()
-	if l.http, err = net.Listen("tcp", cmp.Or(cfg.HTTP, anyPort)); err != nil {
-		return nil, fmt.Errorf("listening for HTTP: %w", err)
+	if err := l.listenHTTP(); err != nil {
+		return nil, err
 	}
 	if err := l.addController(); err != nil {
 		return nil, err
@@ -206,7 +209,7 @@ func (l *Lab) Run(ctx context.Context) error {
 		agents = append(agents, l.controller.Run)
 	}
 	devices = append(devices, func(ctx context.Context) error { return emulator.Carry(ctx, l.clients) })
-	web := func(ctx context.Context) error { return httpapi.Serve(ctx, l.http, l.handler(), l.cfg.Log) }
+	web := func(ctx context.Context) error { return l.endpoint.Serve(ctx, l.http, l.handler(), l.cfg.Log) }
 	return runLayers(ctx, devices, agents, layer{web})
 }
 

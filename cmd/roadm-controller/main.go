@@ -39,6 +39,7 @@ overrides the config file. Stopping the controller removes no lightpath.`,
 	root.Flags().StringVar(&flags.OpenFlow.Listen, "openflow", "", "`address` that agents connect to, after tls: for TLS (default 127.0.0.1:6653)")
 	root.Flags().StringVar(&flags.HTTP.Listen, "http", "", "`address` of the API (default 127.0.0.1:8080)")
 	root.Flags().StringVar(&flags.Store, "store", "", "`file` that keeps the lightpaths, or etcd://HOST:PORT/PREFIX (default roadm-controller.db in the state directory)")
+	root.Flags().StringVar(&flags.HTTP.TokenFile, "token-file", "", "`file` that holds the API's token, which is needed beyond loopback")
 	root.Flags().BoolVar(&trace, "trace", false, "log every OpenFlow message")
 
 	root.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -48,7 +49,10 @@ overrides the config file. Stopping the controller removes no lightpath.`,
 		}
 		cfg.Topology = cmp.Or(flags.Topology, cfg.Topology)
 		cfg.OpenFlow.Listen = cmp.Or(flags.OpenFlow.Listen, cfg.OpenFlow.Listen)
-		cfg.HTTP = cmp.Or(flags.HTTP, cfg.HTTP)
+		cfg.HTTP.Listen = cmp.Or(flags.HTTP.Listen, cfg.HTTP.Listen)
+		if flags.HTTP.TokenFile != "" {
+			cfg.HTTP.Token, cfg.HTTP.TokenFile = "", flags.HTTP.TokenFile
+		}
 		if cfg.Store = cmp.Or(flags.Store, cfg.Store); cfg.Store == "" {
 			if cfg.Store, err = controller.DefaultStore(); err != nil {
 				return cli.Usage(err)

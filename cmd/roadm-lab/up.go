@@ -34,6 +34,7 @@ func upCommand() *cobra.Command {
 	flags.StringVar(&cfg.Discover, "discover", "", "tell the controller of no links, and have it find them by this `method`: coded, parallel or sequential")
 	toneFlags(cmd, &cfg)
 	flags.StringVar(&cfg.HTTP, "http", defaultHTTP, "`address` of the controller's and the lab's routes")
+	flags.StringVar(&cfg.TokenFile, "token-file", "", "`file` that holds a token for those routes, which is needed beyond loopback")
 	flags.StringVar(&cfg.Edge, "edge", "", "`address` for the packet switches of the topology (default: a free port)")
 	flags.StringArrayVar(&cfg.TAPs, "tap", nil, "make an add/drop port a TAP device, as `NODE:PORT=DEVICE`; repeatable; Linux only")
 	verbose := flags.BoolP("verbose", "v", false, "log every change, not only what goes wrong")
@@ -135,6 +136,7 @@ func fiberCommand(verb, short string) *cobra.Command {
 	cmd := &cobra.Command{Use: verb + " A B", Short: short, Args: cobra.ExactArgs(2)}
 	client := &httpapi.Client{Server: "the lab", Flag: "--http"}
 	cmd.Flags().StringVar(&client.Address, "http", defaultHTTP, "`address` of the lab")
+	cmd.Flags().StringVar(&client.TokenFile, "token-file", "", "`file` that holds the lab's token")
 	format := cli.FormatFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		var answer map[string]string

@@ -8,138 +8,177 @@ import (
 	"io"
 	"net/http"
 	"net/url"
-	"os"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
-
-	"github.com/roadmd/roadmd/internal/cli"
-	"github.com/roadmd/roadmd/internal/httpapi"
 )
 
 const lightpathsRoute = "/v1/lightpaths"
 
-// A lightpath has the fields that the table shows. JSON output is the
-// controller's own, with every field.
+func lightpathRoute(id string) string { return lightpathsRoute + "/" + url.PathEscape(id) }
+
+// A lightpath has the fields that the tables show.
 type lightpath struct {
-	ID         string      `json:"id"`
-	From       string      `json:"from"`
-	FromPort   uint32      `json:"from_port"`
-	To         string      `json:"to"`
-	ToPort     uint32      `json:"to_port"`
-	State      string      `json:"state"`
-	Detail     string      `json:"detail"`
-	Route      []string    `json:"route"`
-	Channel    int         `json:"channel"`
-	Wavelength json.Number `json:"wavelength"`
-	Km         json.Number `json:"km"`
+	ID, From, To, State, Detail, Modulation string
+	FromPort                                uint32  `json:"from_port"`
+	ToPort                                  uint32  `json:"to_port"`
+	RateGbps                                float64 `json:"rate_gbps"`
+	Route                                   []string
+	Channel, Slots, Restorations            int
+	Wavelength, Km                          json.Number
+	Expires                                 time.Time
 }
 
-type lightpathCLI struct {
-	controller *httpapi.Client
-	format     *cli.Format
-}
-
-// controllerFlag adds --controller to cmd and its subcommands.
-func controllerFlag(cmd *cobra.Command) *httpapi.Client {
-	c := &httpapi.Client{Server: "the controller", Flag: "--controller"}
-	address := cmp.Or(os.Getenv("ROADMCTL_CONTROLLER"), "127.0.0.1:8080")
-	cmd.PersistentFlags().StringVar(&c.Address, "controller", address, "host:port or `URL` of the controller's API; also ROADMCTL_CONTROLLER")
-	return c
+type lightpathRequest struct {
+	From     string   `json:"from"`
+	FromPort uint32   `json:"from_port"`
+	To       string   `json:"to"`
+	ToPort   uint32   `json:"to_port"`
+	RateGbps float64  `json:"rate_gbps,omitempty"`
+	Duration string   `json:"duration,omitempty"`
+	Route    []string `json:"route,omitempty"`
+	Channel  int      `json:"channel,omitempty"`
+	Avoid    []string `json:"avoid,omitempty"`
+	DryRun   bool     `json:"dry_run,omitempty"`
 }
 
 func lightpathCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "lightpath", Short: "Add, list and delete the controller's lightpaths"}
-	l := lightpathCLI{controllerFlag(cmd), cli.FormatFlag(cmd)}
-	cmd.AddCommand(l.addCommand(),
-		&cobra.Command{Use: "list", Short: "List the lightpaths", Args: cobra.NoArgs, RunE: l.list},
-		&cobra.Command{Use: "delete ID", Short: "Release a lightpath, and wait until it is gone", Args: cobra.ExactArgs(1), RunE: l.delete},
+	cmd := &cobra.Command{Use: "lightpath", Short: "Add, inspect and delete the controller's lightpaths"}
+	c := newControllerCLI(cmd)
+	cmd.AddCommand(c.addCommand(),
+		tableCommand(c, "list", "List the lightpaths", lightpathsRoute, printLightpaths),
+		&cobra.Command{
+			Use: "show ID", Short: "Show one lightpath in full", Args: cobra.ExactArgs(1),
+			RunE: func(cmd *cobra.Command, args []string) error {
+				return show(c, cmd, lightpathRoute(args[0]), printLightpath)
+			},
+		},
+		&cobra.Command{
+			Use: "trace ID", Short: "Show each hop's cross-connect, and the power that its device measures now", Args: cobra.ExactArgs(1),
+			RunE: func(cmd *cobra.Command, args []string) error {
+				return show(c, cmd, lightpathRoute(args[0])+"/trace", printTrace)
+			},
+		},
+		&cobra.Command{Use: "delete ID", Short: "Release a lightpath, and wait until it is gone", Args: cobra.ExactArgs(1), RunE: c.delete},
 	)
 	return cmd
 }
 
-func (l lightpathCLI) addCommand() *cobra.Command {
-	var fromPort, toPort uint32
+func (c controllerCLI) addCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "add FROM TO",
 		Short:   "Light a two-way path between two nodes, and wait until it is up",
-		Example: "  roadmctl lightpath add ROADM2 ROADM3\n  roadmctl lightpath add ROADM2 ROADM3 --from-port 103 --to-port 103",
+		Example: "  roadmctl lightpath add ROADM2 ROADM3\n  roadmctl lightpath add 1 14 --avoid 8,9 --duration 2h --dry-run",
 		Args:    cobra.ExactArgs(2),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			request := map[string]any{"from": args[0], "to": args[1], "from_port": fromPort, "to_port": toPort}
-			var body json.RawMessage
-			err := l.call(cmd, http.MethodPost, lightpathsRoute, request, http.StatusCreated, &body)
-			if err != nil {
-				return err
-			}
-			return l.printAdded(cmd, body)
-		},
 	}
-	cmd.Flags().Uint32Var(&fromPort, "from-port", 0, "add/drop port at FROM (default: the first that fits)")
-	cmd.Flags().Uint32Var(&toPort, "to-port", 0, "add/drop port at TO (default: the first that fits)")
+	var r lightpathRequest
+	flags := cmd.Flags()
+	flags.Uint32Var(&r.FromPort, "from-port", 0, "add/drop `port` at FROM (default: the first that fits)")
+	flags.Uint32Var(&r.ToPort, "to-port", 0, "add/drop `port` at TO (default: the first that fits)")
+	flags.Float64Var(&r.RateGbps, "rate", 0, "bit rate in `Gb/s`, which sets the width on a flexible grid")
+	flags.StringVar(&r.Duration, "duration", "", "release it after this `time`, like 90s or 2h")
+	flags.StringSliceVar(&r.Route, "route", nil, "the `nodes` to pass, with both ends, separated by commas")
+	flags.IntVar(&r.Channel, "channel", 0, "the `channel`, from 1, or the first slot (default: by the controller's policy)")
+	flags.StringSliceVar(&r.Avoid, "avoid", nil, "`nodes` not to pass, separated by commas")
+	flags.BoolVar(&r.DryRun, "dry-run", false, "show the path, and light nothing")
+	key := flags.String("key", "", "idempotency `key`: repeating the command with it lights no second path")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		r.From, r.To = args[0], args[1]
+		if *key != "" {
+			c.controller.Header = http.Header{"Idempotency-Key": {*key}}
+		}
+		return c.add(cmd, r)
+	}
 	return cmd
 }
 
-func (l lightpathCLI) printAdded(cmd *cobra.Command, body json.RawMessage) error {
+func (c controllerCLI) add(cmd *cobra.Command, r lightpathRequest) error {
+	want := http.StatusCreated
+	if r.DryRun {
+		want = http.StatusOK
+	}
+	var body json.RawMessage
+	if err := c.call(cmd, http.MethodPost, lightpathsRoute, r, want, &body); err != nil {
+		return err
+	}
 	var lp lightpath
-	if err := json.Unmarshal(body, &lp); err != nil || lp.ID == "" {
+	if err := json.Unmarshal(body, &lp); err != nil || lp.State == "" {
 		return errors.New("the answer is not a lightpath; check --controller")
 	}
-	err := l.format.Print(cmd.OutOrStdout(), body, func(w io.Writer) { printLightpaths(w, lp) })
-	if err == nil && lp.State != "up" {
+	err := c.format.Print(cmd.OutOrStdout(), body, func(w io.Writer) { printLightpaths(w, []lightpath{lp}) })
+	if err == nil && !r.DryRun && lp.State != "up" {
 		// A cut can come between the last barrier and the answer.
 		return fmt.Errorf("lightpath %s was lit, but is now %s", lp.ID, lp.State)
 	}
 	return err
 }
 
-func (l lightpathCLI) list(cmd *cobra.Command, _ []string) error {
-	var body json.RawMessage
-	if err := l.call(cmd, http.MethodGet, lightpathsRoute, nil, http.StatusOK, &body); err != nil {
-		return err
-	}
-	var list []lightpath
-	if err := json.Unmarshal(body, &list); err != nil {
-		return fmt.Errorf("the answer is not a list of lightpaths; check --controller: %w", err)
-	}
-	return l.format.Print(cmd.OutOrStdout(), body, func(w io.Writer) { printLightpaths(w, list...) })
-}
-
-func (l lightpathCLI) delete(cmd *cobra.Command, args []string) error {
+func (c controllerCLI) delete(cmd *cobra.Command, args []string) error {
 	id := args[0]
-	if err := l.call(cmd, http.MethodDelete, lightpathsRoute+"/"+url.PathEscape(id), nil, http.StatusNoContent, nil); err != nil {
+	if err := c.call(cmd, http.MethodDelete, lightpathRoute(id), nil, http.StatusNoContent, nil); err != nil {
 		return err
 	}
-	return l.format.Print(cmd.OutOrStdout(), map[string]any{"id": id, "deleted": true}, func(w io.Writer) {
+	return c.format.Print(cmd.OutOrStdout(), map[string]any{"id": id, "deleted": true}, func(w io.Writer) {
 		fmt.Fprintf(w, "Deleted lightpath %s.\n", id)
 	})
 }
 
-// call also prints a refusal if the output is JSON, so that a script can read
-// its reason.
-func (l lightpathCLI) call(cmd *cobra.Command, method, path string, request any, want int, answer any) error {
-	err := l.controller.Call(cmd.Context(), method, path, request, want, answer)
-	if r, ok := errors.AsType[*httpapi.Refusal](err); ok {
-		if l.format.JSON() {
-			err = errors.Join(err, l.format.Print(cmd.OutOrStdout(), r, nil))
-		}
-		if r.Reason == httpapi.Invalid {
-			err = cli.Usage(err)
-		}
+func (lp lightpath) channelCell() string {
+	if len(lp.Route) == 0 {
+		return ""
 	}
-	return err
+	return strings.TrimSpace(fmt.Sprintf("%s (%s nm) %s", span(lp.Channel, lp.Slots), lp.Wavelength, lp.Modulation))
 }
 
-func printLightpaths(w io.Writer, list ...lightpath) {
+func (lp lightpath) routeCell() string {
+	return cmp.Or(strings.Join(lp.Route, " > "), "-") + either(lp.Detail == "", "", " ("+lp.Detail+")")
+}
+
+func printLightpaths(w io.Writer, list []lightpath) {
 	fmt.Fprintln(w, "ID\tSTATE\tFROM\tTO\tCHANNEL\tKM\tROUTE")
 	for _, lp := range list {
-		path := "-\t-\t-"
-		if len(lp.Route) > 0 {
-			path = fmt.Sprintf("%d (%s nm)\t%s\t%s", lp.Channel, lp.Wavelength, cmp.Or(lp.Km, "-"), strings.Join(lp.Route, " > "))
-		}
-		if lp.Detail != "" {
-			path += " (" + lp.Detail + ")"
-		}
-		fmt.Fprintf(w, "%s\t%s\t%s:%d\t%s:%d\t%s\n", lp.ID, lp.State, lp.From, lp.FromPort, lp.To, lp.ToPort, path)
+		printRow(w, lp.ID, lp.State, portCell(lp.From, lp.FromPort), portCell(lp.To, lp.ToPort), lp.channelCell(), lp.Km.String(), lp.routeCell())
+	}
+}
+
+func printLightpath(w io.Writer, lp lightpath) {
+	printRow(w, "ID", lp.ID)
+	printRow(w, "State", lp.State)
+	printRow(w, "From", portCell(lp.From, lp.FromPort))
+	printRow(w, "To", portCell(lp.To, lp.ToPort))
+	printRow(w, "Route", lp.routeCell())
+	printRow(w, "Km", lp.Km.String())
+	printRow(w, "Channel", lp.channelCell())
+	printRow(w, "Rate", either(lp.RateGbps == 0, "", fmt.Sprintf("%g Gb/s", lp.RateGbps)))
+	printRow(w, "Expires", timeCell(lp.Expires))
+	printRow(w, "Restorations", fmt.Sprint(lp.Restorations))
+}
+
+type lightpathTrace struct {
+	Lightpath lightpath
+	Hops      []struct {
+		Node, Detail     string
+		InPort           uint32 `json:"in_port"`
+		OutPort          uint32 `json:"out_port"`
+		CrossConnect     string `json:"cross_connect"`
+		Forward, Reverse struct{ RX, TX power }
+	}
+}
+
+type power struct {
+	State string
+	DBm   float64
+}
+
+func (p power) String() string {
+	return either(p.State == "lit", fmt.Sprintf("%.1f dBm", p.DBm), p.State)
+}
+
+func printTrace(w io.Writer, t lightpathTrace) {
+	printLightpaths(w, []lightpath{t.Lightpath})
+	fmt.Fprintln(w, "\nNODE\tIN\tOUT\tCROSS-CONNECT\tFORWARD RX\tTX\tREVERSE RX\tTX\tDETAIL")
+	for _, h := range t.Hops {
+		printRow(w, h.Node, h.InPort, h.OutPort, h.CrossConnect, h.Forward.RX, h.Forward.TX, h.Reverse.RX, h.Reverse.TX, h.Detail)
 	}
 }

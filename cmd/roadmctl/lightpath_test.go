@@ -12,11 +12,15 @@ import (
 )
 
 func runLightpath(t *testing.T, args string) (status int, output string) {
+	return runWords(t, "lightpath "+args)
+}
+
+func runWords(t *testing.T, args string) (status int, output string) {
 	var out strings.Builder
 	root := newRoot()
 	root.SetOut(&out)
 	root.SetErr(&out)
-	status = cli.Run(t.Context(), root, strings.Fields("lightpath "+args))
+	status = cli.Run(t.Context(), root, strings.Fields(args))
 	return status, strings.Join(strings.Fields(out.String()), " ")
 }
 
@@ -46,6 +50,13 @@ func TestLightpath(t *testing.T) {
 		{"add A B", add, 200, up, 1, "is that the controller's HTTP address?"},
 		{"add A B", add, 201, `{}`, 1, "not a lightpath"},
 		{"add A B", add, 201, down, 1, "b2 was lit, but is now down"},
+		{"add A B --rate 400 --duration 90s --route A,C,B --channel 3 --avoid D,E --key k1", strings.Replace(add, "}",
+			`,"rate_gbps":400,"duration":"90s","route":["A","C","B"],"channel":3,"avoid":["D","E"]} k1`, 1), 201, up, 0, row},
+		{"add A B --dry-run", strings.Replace(add, "}", `,"dry_run":true}`, 1), 200, `{"state":"planned"}`, 0, "- planned"},
+		{"show a1", list + "/a1", 200, up, 0, "Route A > C > B Km 12.5 Channel 1 (1530.30 nm) Rate - Expires - Restorations 2"},
+		{"trace a1", list + "/a1/trace", 200, `{"hops":[{"node":"A","in_port":101,"out_port":1,"cross_connect":"confirmed","detail":"why",
+			"forward":{"rx":{"state":"lit","dbm":0},"tx":{"state":"lit","dbm":-1.5}},"reverse":{"rx":{"state":"dark"},"tx":{"state":"unknown"}}}]}`,
+			0, "A 101 1 confirmed 0.0 dBm -1.5 dBm dark unknown why"},
 		{"list", list, 200, "[" + up + "," + down + "]", 0, row + " b2 down A:103 B:103 - - - (no backup)"},
 		{"list --format json", list, 200, "[]", 0, "[]"},
 		{"list", list, 200, "<html>", 1, "check --controller"},
@@ -58,7 +69,7 @@ func TestLightpath(t *testing.T) {
 		t.Run(fmt.Sprint(c.args, " ", c.code), func(t *testing.T) {
 			server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 				body, _ := io.ReadAll(r.Body)
-				if got := strings.TrimSpace(fmt.Sprintf("%s %s %s", r.Method, r.RequestURI, body)); got != c.request {
+				if got := strings.TrimSpace(fmt.Sprintf("%s %s %s %s", r.Method, r.RequestURI, body, r.Header.Get("Idempotency-Key"))); got != c.request {
 					t.Errorf("sent %s, want %s", got, c.request)
 				}
 				w.Header().Set("Location", "/elsewhere")

@@ -3,16 +3,20 @@ package httpapi
 import (
 	"bytes"
 	"context"
+	"crypto/tls"
+	"crypto/x509"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
 	"net/url"
 	"strings"
 	"time"
 
 	"github.com/roadmd/roadmd/internal/cli"
+	"github.com/roadmd/roadmd/internal/textfile"
 )
 
 const (
@@ -29,55 +33,140 @@ type Client struct {
 	Address string
 	// Server ("the controller") and the Flag that sets Address go into errors.
 	Server, Flag string
+	// Token, or the one in TokenFile, is sent with each request if set.
+	Token, TokenFile string
+	// CAFile, if set, holds the only authorities that are trusted, and makes
+	// host:port mean https.
+	CAFile string
+	// Header is added to each request.
+	Header http.Header
 }
 
 // Call sends request as JSON unless it is nil, and succeeds only on the status
 // want. It then decodes the body into answer, unless that is nil. If the server
 // gave a reason, the error is a *Refusal.
 func (c *Client) Call(ctx context.Context, method, path string, request any, want int, answer any) error {
-	base, err := c.base()
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
+	resp, err := c.send(ctx, method, path, request)
 	if err != nil {
 		return err
+	}
+	defer resp.Body.Close()
+	if resp.StatusCode != want {
+		return c.unexpected(resp)
+	}
+	body, err := io.ReadAll(io.LimitReader(resp.Body, maxAnswer))
+	if err != nil {
+		return fmt.Errorf("reading the answer of %s: %w", resp.Request.URL.Host, err)
+	}
+	if answer != nil && json.Unmarshal(body, answer) != nil {
+		return c.stranger(resp)
+	}
+	return nil
+}
+
+// Follow passes each server-sent event of path to take. It returns nil when ctx
+// ends, and an error if take or the stream fails first.
+func (c *Client) Follow(ctx context.Context, path string, take func(name string, data json.RawMessage) error) error {
+	resp, err := c.send(ctx, http.MethodGet, path, nil)
+	if err == nil {
+		defer resp.Body.Close()
+		if resp.StatusCode != http.StatusOK || resp.Header.Get("Content-Type") != eventStream {
+			return c.unexpected(resp)
+		}
+		err = readEvents(resp.Body, take)
+	}
+	if ctx.Err() != nil {
+		return nil
+	}
+	return err
+}
+
+func (c *Client) send(ctx context.Context, method, path string, request any) (*http.Response, error) {
+	base, err := c.base()
+	if err != nil {
+		return nil, err
 	}
 	var body []byte
 	if request != nil {
 		if body, err = json.Marshal(request); err != nil {
-			return err
+			return nil, err
 		}
 	}
 	req, err := http.NewRequestWithContext(ctx, method, strings.TrimRight(base.String(), "/")+path, bytes.NewReader(body))
 	if err != nil {
-		return err
+		return nil, err
 	}
+	maps.Copy(req.Header, c.Header)
 	req.Header.Set("Content-Type", "application/json")
 	req.Close = true // Calls are few, and an idle connection would outlive its caller.
+	transport, err := c.credentials(req)
+	if err != nil {
+		return nil, cli.Usage(err)
+	}
 	client := http.Client{
-		Timeout: callTimeout,
+		Transport: transport,
 		// A redirected DELETE would become a GET, and seem to succeed.
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}
 	resp, err := client.Do(req)
 	if err != nil {
-		return fmt.Errorf("no answer from %s at %s (see %s): %w", c.Server, base.Host, c.Flag, errors.Unwrap(err))
+		return nil, fmt.Errorf("no answer from %s at %s (see %s): %w", c.Server, base.Host, c.Flag, errors.Unwrap(err))
 	}
-	defer resp.Body.Close()
-	if body, err = io.ReadAll(io.LimitReader(resp.Body, maxAnswer)); err != nil {
-		return fmt.Errorf("reading the answer of %s: %w", base.Host, err)
+	return resp, nil
+}
+
+// credentials adds the token to req, and returns a transport that trusts CAFile.
+func (c *Client) credentials(req *http.Request) (http.RoundTripper, error) {
+	token, err := readToken(c.Token, c.TokenFile)
+	if err != nil {
+		return nil, err
 	}
-	if resp.StatusCode == want {
-		if answer == nil || json.Unmarshal(body, answer) == nil {
-			return nil
-		}
-	} else if r := new(Refusal); json.Unmarshal(body, r) == nil && r.Reason != "" {
-		return r
+	if token != "" {
+		req.Header.Set("Authorization", "Bearer "+token)
 	}
-	return fmt.Errorf("%s answered %s; check %s: is that %s's HTTP address?", base.Host, resp.Status, c.Flag, c.Server)
+	if c.CAFile == "" {
+		return http.DefaultTransport, nil
+	}
+	if req.URL.Scheme != "https" {
+		return nil, fmt.Errorf("a CA file is given, but %s is not https", c.Flag)
+	}
+	text, err := textfile.Read(c.CAFile, maxPEMFile)
+	if err != nil {
+		return nil, fmt.Errorf("reading the CA file: %w", err)
+	}
+	roots := x509.NewCertPool()
+	if !roots.AppendCertsFromPEM(text) {
+		return nil, fmt.Errorf("%s holds no PEM certificate", c.CAFile)
+	}
+	return &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: &tls.Config{MinVersion: tls.VersionTLS12, RootCAs: roots}}, nil
+}
+
+// unexpected returns the refusal in resp, if it is one.
+func (c *Client) unexpected(resp *http.Response) error {
+	r := new(Refusal)
+	if json.NewDecoder(io.LimitReader(resp.Body, maxAnswer)).Decode(r) != nil || r.Reason == "" {
+		return c.stranger(resp)
+	}
+	if r.Reason == unauthorized {
+		r.Message = c.Server + " needs its token; see --token-file"
+	}
+	return r
+}
+
+func (c *Client) stranger(resp *http.Response) error {
+	return fmt.Errorf("%s answered %s; check %s: is that %s's HTTP address?", resp.Request.URL.Host, resp.Status, c.Flag, c.Server)
 }
 
 func (c *Client) base() (*url.URL, error) {
 	address := c.Address
 	if !strings.Contains(address, "://") {
-		address = "http://" + address
+		scheme := "http://"
+		if c.CAFile != "" {
+			scheme = "https://"
+		}
+		address = scheme + address
 	}
 	u, err := url.Parse(address)
 	if err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" || u.RawQuery != "" || u.Fragment != "" {

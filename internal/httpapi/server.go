@@ -1,11 +1,12 @@
 // Package httpapi holds what the JSON routes of the agent, the controller and
 // the lab have in common, on both sides: limits, the form of a refusal, and a
-// client. It knows no route.
+// client. Of routes, it knows only which need no token.
 package httpapi
 
 import (
 	"bytes"
 	"context"
+	"crypto/tls"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"maps"
 	"net"
 	"net/http"
+	"reflect"
 	"slices"
 	"strings"
 	"time"
@@ -34,6 +36,7 @@ const Invalid = "invalid"
 type Refusal struct {
 	Reason  string `json:"reason"` // A word, for programs.
 	Message string `json:"error"`
+	Node    string `json:"node,omitempty"` // The node that is to blame, if one is.
 }
 
 func (r *Refusal) Error() string { return fmt.Sprintf("%s (%s)", r.Message, r.Reason) }
@@ -41,12 +44,20 @@ func (r *Refusal) Error() string { return fmt.Sprintf("%s (%s)", r.Message, r.Re
 // Serve answers requests on l until ctx is cancelled, gives those under way a
 // moment to finish, and returns nil. It closes l.
 func Serve(ctx context.Context, l net.Listener, h http.Handler, log *zap.Logger) error {
+	return serve(ctx, l, h, nil, log)
+}
+
+func serve(ctx context.Context, l net.Listener, h http.Handler, secure *tls.Config, log *zap.Logger) error {
+	l = limitListener{l, make(chan struct{}, maxConns), log}
+	if secure != nil {
+		l = tls.NewListener(l, secure)
+	}
 	server := &http.Server{
 		Handler: h, ErrorLog: zap.NewStdLog(log), ConnContext: withLine(ctx),
 		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, IdleTimeout: time.Minute, MaxHeaderBytes: 64 << 10,
 	}
 	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(limitListener{l, make(chan struct{}, maxConns), log}) }()
+	go func() { failed <- server.Serve(l) }()
 	defer func() { _ = server.Close() }() // Its only error is the listener's.
 	select {
 	case err := <-failed:
@@ -115,7 +126,7 @@ func decode(body []byte, into any) error {
 	case errors.Is(err, io.EOF):
 		return errors.New("the body is empty")
 	case isType && wrong.Field != "":
-		return fmt.Errorf("%s cannot be that %s: names are strings, and ports whole numbers", wrong.Field, wrong.Value)
+		return fmt.Errorf("%s cannot be that %s: it takes %s", wrong.Field, wrong.Value, kindOf(wrong.Type))
 	case isType:
 		return errors.New("the body is not an object")
 	case err != nil:
@@ -127,9 +138,24 @@ func decode(body []byte, into any) error {
 	return nil
 }
 
+// kindOf says what JSON fits t.
+func kindOf(t reflect.Type) string {
+	switch t.Kind() {
+	case reflect.String:
+		return "a string"
+	case reflect.Bool:
+		return "true or false"
+	case reflect.Slice:
+		return "a list"
+	case reflect.Float64:
+		return "a number"
+	}
+	return "a whole number"
+}
+
 // Refuse answers with a Refusal.
 func Refuse(w http.ResponseWriter, status int, reason, message string) {
-	Reply(w, status, Refusal{reason, message})
+	Reply(w, status, Refusal{Reason: reason, Message: message})
 }
 
 // Reply answers with body as JSON.

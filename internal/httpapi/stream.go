@@ -1,12 +1,16 @@
 package httpapi
 
 import (
+	"bufio"
+	"cmp"
 	"context"
 	"crypto/tls"
 	"encoding/json"
 	"fmt"
+	"io"
 	"net"
 	"net/http"
+	"strings"
 )
 
 const eventStream = "text/event-stream"
@@ -64,3 +68,28 @@ func (s Stream) KeepAlive() error {
 
 // Flush delivers what has been written.
 func (s Stream) Flush() error { return http.NewResponseController(s.w).Flush() }
+
+// readEvents reads what a Stream wrote, in lines of up to maxAnswer bytes. No
+// stream is meant to end, so it always returns an error.
+func readEvents(r io.Reader, take func(name string, data json.RawMessage) error) error {
+	lines := bufio.NewScanner(r)
+	lines.Buffer(nil, maxAnswer)
+	var name, data string
+	for lines.Scan() {
+		switch field, value, _ := strings.Cut(lines.Text(), ": "); {
+		case field == "event":
+			name = value
+		case field == "data":
+			data = value
+		case lines.Text() == "" && data != "":
+			if !json.Valid([]byte(data)) {
+				return fmt.Errorf("the data of event %.40q is not JSON", name)
+			}
+			if err := take(name, json.RawMessage(data)); err != nil {
+				return err
+			}
+			name, data = "", ""
+		}
+	}
+	return fmt.Errorf("the stream of events ended: %w", cmp.Or(lines.Err(), io.EOF))
+}

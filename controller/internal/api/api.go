@@ -3,9 +3,11 @@
 package api
 
 import (
+	_ "embed"
 	"errors"
 	"fmt"
 	"net/http"
+	"time"
 
 	"github.com/roadmd/roadmd/controller/internal/events"
 	"github.com/roadmd/roadmd/controller/internal/lightpath"
@@ -15,34 +17,55 @@ import (
 
 const example = `{"from": "ROADM2", "to": "ROADM3"}`
 
+// internal is the reason for an error that has none of its own.
+const internal = "internal"
+
+//go:embed openapi.yaml
+var description []byte
+
 // New returns the handler of every route.
 func New(s *lightpath.Service, discovered func() survey.Status) http.Handler {
 	mux := http.NewServeMux()
-	mux.Handle("/readyz", httpapi.Readiness(func() error { return nil }))
-	mux.Handle("/v1/topology", httpapi.Methods{"GET": func(w http.ResponseWriter, _ *http.Request) {
-		httpapi.Reply(w, http.StatusOK, s.Network())
-	}})
-	mux.Handle("/v1/discovery", httpapi.Methods{"GET": func(w http.ResponseWriter, _ *http.Request) {
-		httpapi.Reply(w, http.StatusOK, discovered())
-	}})
-	feed := events.NewFeed(s)
-	mux.Handle("/v1/events", httpapi.Methods{"GET": streams{feed, make(chan struct{}, maxStreams)}.serve})
-	mux.Handle("/v1/alarms", httpapi.Methods{"GET": func(w http.ResponseWriter, _ *http.Request) {
-		httpapi.Reply(w, http.StatusOK, feed.Snapshot().Alarms)
-	}})
-	l := lightpaths{s}
-	mux.Handle("/v1/lightpaths", httpapi.Methods{"GET": l.list, "POST": l.create})
-	mux.Handle("/v1/lightpaths/{id}", httpapi.Methods{"GET": l.get, "DELETE": l.delete})
+	for pattern, methods := range routes(s, discovered) {
+		mux.Handle(pattern, methods)
+	}
 	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
-		httpapi.Refuse(w, http.StatusNotFound, string(lightpath.NotFound), fmt.Sprintf("there is no route %q; see /v1/lightpaths and /v1/topology", r.URL.Path))
+		httpapi.Refuse(w, http.StatusNotFound, string(lightpath.NotFound), fmt.Sprintf("there is no route %q; see /v1/openapi.yaml", r.URL.Path))
 	})
 	return httpapi.SameSite(mux)
 }
 
-type lightpaths struct{ service *lightpath.Service }
+// routes has exactly the paths and methods of openapi.yaml.
+func routes(s *lightpath.Service, discovered func() survey.Status) map[string]httpapi.Methods {
+	feed := events.NewFeed(s)
+	l := lightpaths{s, newMetrics(feed)}
+	return map[string]httpapi.Methods{
+		"/v1/lightpaths":            {"GET": view(s.List), "POST": l.create},
+		"/v1/lightpaths/{id}":       {"GET": l.get, "DELETE": l.delete},
+		"/v1/lightpaths/{id}/trace": {"GET": l.trace},
+		"/v1/topology":              {"GET": view(s.Network)},
+		"/v1/alarms":                {"GET": view(func() []events.Alarm { return feed.Snapshot().Alarms })},
+		"/v1/events":                {"GET": streams{feed, make(chan struct{}, maxStreams)}.serve},
+		"/v1/discovery":             {"GET": view(discovered)},
+		"/v1/openapi.yaml":          {"GET": describe},
+		"/metrics":                  {"GET": l.metrics.ServeHTTP},
+		"/readyz":                   {"GET": httpapi.Readiness(func() error { return nil }).ServeHTTP},
+	}
+}
 
-func (l lightpaths) list(w http.ResponseWriter, _ *http.Request) {
-	httpapi.Reply(w, http.StatusOK, l.service.List())
+// view answers with whatever read returns.
+func view[T any](read func() T) http.HandlerFunc {
+	return func(w http.ResponseWriter, _ *http.Request) { httpapi.Reply(w, http.StatusOK, read()) }
+}
+
+func describe(w http.ResponseWriter, _ *http.Request) {
+	w.Header().Set("Content-Type", "application/yaml")
+	_, _ = w.Write(description) // It fails only if the client has gone.
+}
+
+type lightpaths struct {
+	service *lightpath.Service
+	metrics metrics
 }
 
 func (l lightpaths) get(w http.ResponseWriter, r *http.Request) {
@@ -54,18 +77,36 @@ func (l lightpaths) get(w http.ResponseWriter, r *http.Request) {
 	httpapi.Reply(w, http.StatusOK, status)
 }
 
+func (l lightpaths) trace(w http.ResponseWriter, r *http.Request) {
+	trace, err := l.service.Trace(r.Context(), r.PathValue("id"))
+	if err != nil {
+		fail(w, err)
+		return
+	}
+	httpapi.Reply(w, http.StatusOK, trace)
+}
+
 func (l lightpaths) create(w http.ResponseWriter, r *http.Request) {
 	var request lightpath.Request
 	if !httpapi.Decode(w, r, &request, example) {
 		return
 	}
+	request.Key = r.Header.Get("Idempotency-Key")
+	start := time.Now()
+	request.Key = r.Header.Get("Idempotency-Key")
 	status, err := l.service.Create(r.Context(), request)
-	if err != nil {
-		fail(w, err)
-		return
+	if !request.DryRun {
+		l.metrics.requested(start, err)
 	}
-	w.Header().Set("Location", "/v1/lightpaths/"+status.ID)
-	httpapi.Reply(w, http.StatusCreated, status)
+	switch {
+	case err != nil:
+		fail(w, err)
+	case request.DryRun:
+		httpapi.Reply(w, http.StatusOK, status)
+	default:
+		w.Header().Set("Location", "/v1/lightpaths/"+status.ID)
+		httpapi.Reply(w, http.StatusCreated, status)
+	}
 }
 
 func (l lightpaths) delete(w http.ResponseWriter, r *http.Request) {
@@ -79,7 +120,7 @@ func (l lightpaths) delete(w http.ResponseWriter, r *http.Request) {
 func fail(w http.ResponseWriter, err error) {
 	e, ok := errors.AsType[*lightpath.Error](err)
 	if !ok {
-		httpapi.Refuse(w, http.StatusInternalServerError, "internal", err.Error())
+		httpapi.Refuse(w, http.StatusInternalServerError, internal, err.Error())
 		return
 	}
 	status := http.StatusConflict
@@ -88,8 +129,10 @@ func fail(w http.ResponseWriter, err error) {
 		status = http.StatusBadRequest
 	case lightpath.NotFound:
 		status = http.StatusNotFound
-	case lightpath.Unconfirmed:
+	case lightpath.KeyReused:
+		status = http.StatusUnprocessableEntity
+	case lightpath.Unconfirmed, lightpath.StoreFailed:
 		status = http.StatusServiceUnavailable
 	}
-	httpapi.Refuse(w, status, string(e.Reason), e.Detail)
+	httpapi.Reply(w, status, httpapi.Refusal{Reason: string(e.Reason), Message: e.Detail, Node: e.Node})
 }
