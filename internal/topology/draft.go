@@ -64,11 +64,8 @@ func (d draft) build() (*Topology, error) {
 			return nil, err
 		}
 	}
-	if len(t.Nodes) == 0 {
-		return nil, errors.New("there are no nodes and no links")
-	}
-	if len(t.Nodes) > maxNodes {
-		return nil, fmt.Errorf("%d nodes are more than the limit of %d", len(t.Nodes), maxNodes)
+	if err := checkNodeCount(len(t.Nodes)); err != nil {
+		return nil, err
 	}
 	if err := t.identifyNodes(); err != nil {
 		return nil, err
@@ -89,6 +86,16 @@ func (d draft) build() (*Topology, error) {
 		return nil, err
 	}
 	return t, nil
+}
+
+func checkNodeCount(n int) error {
+	if n == 0 {
+		return errors.New("there are no nodes and no links")
+	}
+	if n > maxNodes {
+		return fmt.Errorf("%d nodes are more than the limit of %d", n, maxNodes)
+	}
+	return nil
 }
 
 // impliedNodes returns the nodes that links name: by number if all are numbers,

@@ -4,12 +4,17 @@ import (
 	"embed"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"maps"
+	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
 
 	"github.com/roadmd/roadmd/internal/textfile"
 	"github.com/roadmd/roadmd/internal/yamlfile"
@@ -36,7 +41,8 @@ func Builtins() []string { return slices.Sorted(maps.Keys(builtinFiles)) }
 // IsBuiltin reports whether Load takes name for a built-in topology.
 func IsBuiltin(name string) bool { return builtinFiles[strings.ToLower(name)] != "" }
 
-// Load returns a built-in topology, or else the one in a YAML or CSV file.
+// Load returns a built-in topology, or else the one in a file: our YAML,
+// a CSV edge list, GNPy JSON, GraphML, GML or SNDlib.
 func Load(nameOrPath string) (*Topology, error) {
 	if file, ok := builtinFiles[strings.ToLower(nameOrPath)]; ok {
 		text, err := builtinFS.ReadFile(file)
@@ -45,7 +51,7 @@ func Load(nameOrPath string) (*Topology, error) {
 		}
 		return parse(file, text)
 	}
-	text, err := textfile.Read(nameOrPath, MaxSize)
+	text, err := readText(nameOrPath)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("topology %q is neither a file nor one of %s", nameOrPath, strings.Join(Builtins(), ", "))
 	}
@@ -55,15 +61,68 @@ func Load(nameOrPath string) (*Topology, error) {
 	return parse(nameOrPath, text)
 }
 
-var yamlKey = regexp.MustCompile(`(?mi)^(version|nodes|links):`)
+// readText is textfile.Read, but takes Latin-1 from XML that declares it.
+func readText(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	data, err := io.ReadAll(io.LimitReader(f, MaxSize+1))
+	if err != nil {
+		return nil, err
+	}
+	if len(data) > MaxSize {
+		return nil, fmt.Errorf("%s is larger than the limit of %d bytes", path, MaxSize)
+	}
+	if declaresLatin1.Match(data) && !utf8.Valid(data) {
+		data, err = charmap.Windows1252.NewDecoder().Bytes(data)
+	}
+	if err == nil {
+		data, err = textfile.Decode(data)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return data, nil
+}
+
+// A parser reads one format. Its errors start with path.
+type parser func(path string, text []byte) (*Topology, error)
+
+var (
+	declaresLatin1 = regexp.MustCompile(`^(?i)<\?xml[^>]*encoding=["'](iso-8859-1|latin1|windows-1252)["']`)
+
+	looksLikeXML    = regexp.MustCompile(`^\s*<[?!\w]`)
+	looksLikeSNDlib = regexp.MustCompile(`^\s*\?SNDlib|(?m)^\s*NODES\s*\(\s*$`)
+	looksLikeGML    = regexp.MustCompile(`(?m)^\s*graph\s*\[`)
+	looksLikeGNPy   = regexp.MustCompile(`(?s)^\s*\{.*"(elements|connections)"\s*:`)
+	looksLikeYAML   = regexp.MustCompile(`^\s*\{|(?mi)^(version|nodes|links):`)
+)
+
+// recognise goes by content. The extension only decides whose error a file that
+// looks like nothing gets.
+func recognise(ext string, text []byte) parser {
+	switch ext = strings.ToLower(ext); {
+	case looksLikeXML.Match(text):
+		return imported(readXML)
+	case looksLikeGNPy.Match(text):
+		return imported(readGNPy)
+	case looksLikeSNDlib.Match(text):
+		return imported(readSNDlib)
+	case looksLikeGML.Match(text):
+		return imported(readGML)
+	case looksLikeYAML.Match(text), ext == ".yaml", ext == ".yml", ext == ".json":
+		return parseYAML
+	case ext == ".gml":
+		return imported(readGML)
+	}
+	return parseCSV
+}
 
 func parse(path string, text []byte) (*Topology, error) {
 	ext := filepath.Ext(path)
-	read := parseCSV
-	if slices.Contains([]string{".yaml", ".yml", ".json"}, strings.ToLower(ext)) || yamlKey.Match(text) {
-		read = parseYAML
-	}
-	t, err := read(path, text)
+	t, err := recognise(ext, text)(path, text)
 	if err != nil {
 		return nil, err
 	}

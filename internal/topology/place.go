@@ -7,6 +7,7 @@ import (
 )
 
 const (
+	radian        = math.Pi / 180
 	earthRadiusKm = 6371.0088 // the mean
 	maxPlane      = 1e9       // of x and y
 	// Public maps put all the sites of a city on one point.
@@ -34,11 +35,25 @@ func onEarth(lat, lon float64) bool { return math.Abs(lat) <= 90 && math.Abs(lon
 // greatCircle returns the distance between two nodes that have a latitude, by
 // the haversine formula, to 100 m.
 func greatCircle(a, b Node) (km float64) {
-	const radian = math.Pi / 180
 	haversine := func(degrees float64) float64 { return (1 - math.Cos(degrees*radian)) / 2 }
 	h := haversine(*a.Lat-*b.Lat) + math.Cos(*a.Lat*radian)*math.Cos(*b.Lat*radian)*haversine(*a.Lon-*b.Lon)
 	km = 2 * earthRadiusKm * math.Asin(math.Sqrt(min(h, 1)))
 	return max(math.Round(km*10)/10, minDerivedKm)
+}
+
+// centre returns the middle of the chosen nodes that have a latitude. Adding
+// vectors keeps it right across the 180th meridian.
+func centre(nodes []Node, chosen []int) (lat, lon *float64) {
+	var x, y, z float64
+	for _, i := range chosen {
+		if n := nodes[i]; n.Lat != nil {
+			x += math.Cos(*n.Lat*radian) * math.Cos(*n.Lon*radian)
+			y += math.Cos(*n.Lat*radian) * math.Sin(*n.Lon*radian)
+			z += math.Sin(*n.Lat * radian)
+		}
+	}
+	degrees := func(angle float64) *float64 { return new(math.Round(angle/radian*1e5) / 1e5) }
+	return degrees(math.Atan2(z, math.Hypot(x, y))), degrees(math.Atan2(y, x))
 }
 
 // length returns the stated length of a link, or else the great circle.

@@ -2,6 +2,7 @@ package topology
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -184,7 +185,7 @@ func checkSound(t *testing.T, text []byte) {
 	for _, l := range topo.Links {
 		use(l.A)
 		use(l.B)
-		if l.A.Node == l.B.Node || l.Km < minKm {
+		if l.A.Node == l.B.Node || math.IsNaN(l.Km) || l.Km < minKm || l.Km > maxKm {
 			t.Fatalf("link %+v in %q", l, text)
 		}
 	}
@@ -207,6 +208,9 @@ func FuzzParse(f *testing.F) {
 	for _, file := range builtinFiles {
 		text, _ := builtinFS.ReadFile(file)
 		f.Add(text)
+	}
+	for _, name := range samples {
+		f.Add([]byte(sample(f, name)))
 	}
 	f.Fuzz(checkSound)
 }
