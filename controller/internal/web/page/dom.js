@@ -101,5 +101,10 @@ export function onPress(attribute, act) {
 export function ask(dialog) {
   dialog.returnValue = ""; // Escape would leave the last answer.
   dialog.showModal();
-  return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.returnValue), { once: true }));
+  return new Promise((resolve) => {
+    // The event comes late. One handler at a time keeps an answer with its own question.
+    dialog.onclose = () => {
+      if (!dialog.open) resolve(dialog.returnValue);
+    };
+  });
 }

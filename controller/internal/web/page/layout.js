@@ -6,9 +6,12 @@
 /** @typedef {{width: number, height: number, points: Point[]}} Layout */
 
 const MARGIN = 55;
-const ROUNDS = 80;
+const STRETCH = 1.7;
+/** The room that a node would like from other nodes, and from links not its own. */
+const NODE_ROOM = 115, LINK_ROOM = 55;
+const ROUNDS = 60;
 /** How many pairs of nodes all the tries together may visit in a round. */
-const BUDGET = 20000;
+const BUDGET = 5000;
 
 /**
  * @param {Network} network
@@ -19,16 +22,18 @@ export function layout({ nodes, links }) {
   const scale = Math.max(1, Math.sqrt(nodes.length / 25));
   const width = 1000 * scale;
   const height = 540 * scale;
-  const given = coordinates(nodes);
-  if (given) return { width, height, points: fit(given, width, height, 1) };
-
   const index = new Map(nodes.map((node, i) => [node.name, i]));
   const mean = links.reduce((sum, link) => sum + link.km, 0) / links.length || 1;
   // Lengths count, but not so much that the ends of a short link touch.
-  const edges = links.map((l) => ({ a: index.get(l.a) ?? 0, b: index.get(l.b) ?? 0, length: 1 + l.km / mean }));
+  const edges = links.map((l) => ({ a: index.get(l.a) ?? 0, b: index.get(l.b) ?? 0, length: 2 + l.km / mean }));
+  /** @type {(points: Point[], stretch: number) => Point[]} */
+  const tidy = (points, stretch) => fit(spread(fit(points, width, height, stretch), edges), width, height, stretch);
+  const given = coordinates(nodes);
+  if (given) return { width, height, points: tidy(given, 1) };
+
   const distance = distances(nodes.length, edges);
   const tries = Array.from({ length: Math.min(40, Math.ceil(BUDGET / nodes.length ** 2)) }, (_, seed) => {
-    const points = fit(level(relax(scatter(nodes.length, seed), distance)), width, height, 1.7);
+    const points = tidy(level(relax(scatter(nodes.length, seed), distance)), STRETCH);
     return { points, clutter: clutter(points, edges) };
   });
   return { width, height, points: tries.reduce((best, t) => (t.clutter < best.clutter ? t : best)).points };
@@ -90,7 +95,7 @@ function relax(points, distance) {
       points.forEach((q, j) => {
         if (i === j) return;
         const weight = 1 / (distance[i][j] * distance[i][j]);
-        const stretch = distance[i][j] / (Math.hypot(p.x - q.x, p.y - q.y) || 1);
+        const stretch = distance[i][j] / (gap(p, q) || 1);
         x += weight * (q.x + stretch * (p.x - q.x));
         y += weight * (q.y + stretch * (p.y - q.y));
         total += weight;
@@ -134,6 +139,30 @@ function fit(points, width, height, stretch) {
 }
 
 /**
+ * Nudges points away from the nodes and links that crowd them.
+ * @param {Point[]} points
+ * @param {Edge[]} edges
+ */
+function spread(points, edges) {
+  /** @type {(p: Point, from: Point, room: number) => void} */
+  const push = (p, from, room) => {
+    const d = gap(p, from);
+    if (d === 0 || d >= room) return;
+    p.x += (0.1 * (room - d) * (p.x - from.x)) / d;
+    p.y += (0.1 * (room - d) * (p.y - from.y)) / d;
+  };
+  for (let round = 0; round < ROUNDS; round++) {
+    points.forEach((p, i) => {
+      for (const q of points) push(p, q, NODE_ROOM);
+      for (const { a, b } of edges) {
+        if (i !== a && i !== b) push(p, nearest(p, points[a], points[b]), LINK_ROOM);
+      }
+    });
+  }
+  return points;
+}
+
+/**
  * Counts what makes a drawing hard to read: crossings, and links that graze a node.
  * @param {Point[]} points
  * @param {Edge[]} edges
@@ -147,17 +176,21 @@ function clutter(points, edges) {
   let count = 0;
   for (const e of edges) {
     count += edges.filter((f) => parts(e, f) && parts(f, e)).length / 2;
-    count += 3 * points.filter((p, i) => i !== e.a && i !== e.b && gap(p, points[e.a], points[e.b]) < 36).length;
+    const others = points.filter((_, i) => i !== e.a && i !== e.b);
+    count += 3 * others.filter((p) => gap(p, nearest(p, points[e.a], points[e.b])) < LINK_ROOM / 2).length;
   }
   return count;
 }
 
 /**
- * Returns how far p is from the segment between a and b.
- * @type {(p: Point, a: Point, b: Point) => number}
+ * Returns the point between a and b that is nearest to p.
+ * @type {(p: Point, a: Point, b: Point) => Point}
  */
-function gap(p, a, b) {
+export function nearest(p, a, b) {
   const dx = b.x - a.x, dy = b.y - a.y;
-  const t = Math.max(0, Math.min(1, ((p.x - a.x) * dx + (p.y - a.y) * dy) / (dx * dx + dy * dy)));
-  return Math.hypot(a.x + t * dx - p.x, a.y + t * dy - p.y);
+  const t = Math.max(0, Math.min(1, ((p.x - a.x) * dx + (p.y - a.y) * dy) / (dx * dx + dy * dy || 1)));
+  return { x: a.x + t * dx, y: a.y + t * dy };
 }
+
+/** @type {(p: Point, q: Point) => number} */
+export const gap = (p, q) => Math.sqrt((p.x - q.x) ** 2 + (p.y - q.y) ** 2);

@@ -7,7 +7,7 @@ import { drawMap } from "./map.js";
 import { apply, emptyState } from "./model.js";
 import { drawPanels } from "./panels.js";
 
-/** @import {Lightpath, View} from "./model.js" */
+/** @import {View} from "./model.js" */
 
 const RETRY_MS = 1000;
 
@@ -77,17 +77,11 @@ async function stayConnected() {
 
 /** @param {string} id */
 async function remove(id) {
-  /** @param {Lightpath | undefined} lp */
-  const ends = (lp) => lp && `from ${lp.from} port ${lp.from_port} to ${lp.to} port ${lp.to_port}`;
-  const asked = ends(view.lightpaths.get(id));
-  if (!asked) return;
-  byId("question", HTMLElement).textContent = `Remove lightpath ${id}, ${asked}?`;
+  const lp = view.lightpaths.get(id);
+  if (!lp) return;
+  byId("question", HTMLElement).textContent =
+    `Remove lightpath ${id}, from ${lp.from} port ${lp.from_port} to ${lp.to} port ${lp.to_port}?`;
   if ((await ask(byId("confirm", HTMLDialogElement))) !== "remove") return;
-  // A controller that restarted while the question stood may have reused the id.
-  if (byId("main", HTMLElement).inert || ends(view.lightpaths.get(id)) !== asked) {
-    say(`Nothing was removed: lightpath ${id} may have changed meanwhile.`, "failure");
-    return;
-  }
   say("Removing…");
   await call("DELETE", `v1/lightpaths/${encodeURIComponent(id)}`);
   say(`Removed lightpath ${id}.`);

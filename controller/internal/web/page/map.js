@@ -1,28 +1,32 @@
 // Draws the network: links, then the lightpaths along them, then nodes.
 
 import { byId, patch, svg } from "./dom.js";
-import { layout } from "./layout.js";
-import { busy, colour, linkName, riders } from "./model.js";
+import { gap, layout, nearest } from "./layout.js";
+import { busy, linkName, riders } from "./model.js";
 
 /** @import {Layout, Point} from "./layout.js" */
 /** @import {Lightpath, Link, NetworkNode, View} from "./model.js" */
-/** @typedef {{path: (shift?: number) => string, middle: Point}} Curve */
+/** @typedef {{path: (shift?: number) => string, tag: Point}} Curve */
 
 /** Between the middles of parallel links. */
 const SPACING = 30;
+/** Between the tag of a link and other links. */
+const CLEAR = 24;
 /** Between lightpaths on a link, and across all of them. */
 const LANE = 5, ROAD = 20;
 
-/** @type {{shape: string, layout: Layout} | undefined} */
+/** @type {{shape: string, curves: Curve[]} & Layout | undefined} */
 let placed;
 
 /** @param {View} view */
 export function drawMap(view) {
   const { nodes, links } = view.network;
   const shape = JSON.stringify([nodes.map((n) => [n.name, n.lat, n.lon, n.x, n.y]), links.map((l) => [l.a, l.b, l.km])]);
-  if (placed?.shape !== shape) placed = { shape, layout: layout(view.network) };
-  const { width, height, points } = placed.layout;
-  const curves = bend(links, new Map(nodes.map((node, i) => [node.name, points[i]])));
+  if (placed?.shape !== shape) {
+    const sheet = layout(view.network);
+    placed = { shape, ...sheet, curves: bend(links, new Map(nodes.map((node, i) => [node.name, sheet.points[i]]))) };
+  }
+  const { width, height, points, curves } = placed;
   const carried = riders(view);
   const short = nodes.every((node) => node.name.length <= 3);
 
@@ -33,7 +37,7 @@ export function drawMap(view) {
     svg("g", { class: "light" }, ...(view.planned?.links ?? []).flatMap((i) =>
       curves[i] ? svg("path", { class: "planned", d: curves[i].path() }) : [])),
     svg("g", { class: "light" }, ...curves.flatMap((curve, i) => drawLanes(view, carried[i], curve))),
-    svg("g", { class: "light" }, ...links.map((link, i) => drawTag(link, curves[i].middle))),
+    svg("g", { class: "light" }, ...links.map((link, i) => drawTag(link, curves[i].tag))),
     svg("g", {}, ...nodes.map((node, i) => drawNode(view, node, points[i], short))),
   ]);
 }
@@ -47,8 +51,9 @@ export function drawMap(view) {
 function bend(links, places) {
   const ends = links.map((link) => [link.a, link.b].sort());
   const pairs = ends.map((pair) => JSON.stringify(pair));
+  const lines = ends.map((pair) => pair.map((name) => places.get(name) ?? { x: 0, y: 0 }));
   return pairs.map((pair, i) => {
-    const [a, b] = ends[i].map((name) => places.get(name) ?? { x: 0, y: 0 });
+    const [a, b] = lines[i];
     const parallel = pairs.flatMap((other, j) => (other === pair ? j : []));
     const bow = (parallel.indexOf(i) - (parallel.length - 1) / 2) * SPACING;
     const length = Math.hypot(b.x - a.x, b.y - a.y) || 1;
@@ -56,12 +61,22 @@ function bend(links, places) {
     const aside = (p, by) => ({ x: p.x + (by * (a.y - b.y)) / length, y: p.y + (by * (b.x - a.x)) / length });
     /** @type {(p: Point, by: number) => string} */
     const at = (p, by) => Object.values(aside(p, by)).map((v) => v.toFixed(1)).join(" ");
-    const half = { x: (a.x + b.x) / 2, y: (a.y + b.y) / 2 };
+    /** @param {number} t */
+    const along = (t) => aside({ x: a.x + t * (b.x - a.x), y: a.y + t * (b.y - a.y) }, 4 * t * (1 - t) * bow);
     return {
-      path: (shift = 0) => `M${at(a, shift)}Q${at(half, 2 * bow + shift)} ${at(b, shift)}`,
-      middle: aside(half, bow),
+      path: (shift = 0) => `M${at(a, shift)}Q${at(along(0.5), bow + shift)} ${at(b, shift)}`,
+      tag: clearest([0.5, 0.4, 0.6, 0.3, 0.7].map(along), lines.filter((_, j) => pairs[j] !== pair)),
     };
   });
+}
+
+/**
+ * Returns the first spot that is clear of the lines, or else the least crowded.
+ * @type {(spots: Point[], lines: Point[][]) => Point}
+ */
+function clearest(spots, lines) {
+  const room = spots.map((p) => Math.min(CLEAR, ...lines.map(([a, b]) => gap(p, nearest(p, a, b)))));
+  return spots[room.indexOf(Math.max(...room))];
 }
 
 /** @type {(view: View, link: Link, index: number, curve: Curve) => Element} */
@@ -80,7 +95,7 @@ function drawLanes({ highlighted }, lightpaths, curve) {
   return lightpaths.map((lp, i) => {
     const emphasis = highlighted === undefined ? "" : highlighted === lp.id ? "highlighted" : "faded";
     return svg("path", {
-      class: `lane ${colour(lp)} ${lp.state} ${emphasis}`,
+      class: `lane ${lp.colour} ${lp.state} ${emphasis}`,
       "data-key": `${lp.id} ${curve.path()}`,
       d: curve.path((i - (lightpaths.length - 1) / 2) * lane),
     });

@@ -8,7 +8,7 @@
  * @typedef {{name: string, channels: number, flexible: boolean, nodes: NetworkNode[], links: Link[]}} Network
  * @typedef {{id: string, from: string, to: string, from_port: number, to_port: number, state: string,
  *   detail?: string, route: string[], links: number[], channel?: number, slots?: number, km?: number,
- *   rate_gbps?: number, modulation?: string, expires?: string, restorations: number}} Lightpath
+ *   rate_gbps?: number, modulation?: string, expires?: string, restorations: number, colour: string}} Lightpath
  * @typedef {{id: string, detail: string, cleared?: boolean}} Alarm
  * @typedef {{network: Network, lightpaths: Map<string, Lightpath>, alarms: Map<string, Alarm>}} State
  */
@@ -23,8 +23,8 @@
 
 /** @typedef {State & Choices} View */
 
-/** How many colours page.css has. */
-const COLOURS = 8;
+/** Classes of page.css. The page gives each lightpath one, to keep. */
+const COLOURS = ["c1", "c2", "c3", "c4", "c5", "c6", "c7", "c0"];
 
 /** @returns {State} */
 export function emptyState() {
@@ -37,8 +37,9 @@ export function emptyState() {
  * @param {any} data
  */
 export function apply(state, event, data) {
+  const colour = () => state.lightpaths.get(data.id)?.colour ?? rarestColour(state);
   if (event === "topology") state.network = data;
-  else if (event === "lightpath") state.lightpaths.set(data.id, data);
+  else if (event === "lightpath") state.lightpaths.set(data.id, { ...data, colour: colour() });
   else if (event === "lightpath-removed") state.lightpaths.delete(data.id);
   else if (event === "alarm" && data.cleared) state.alarms.delete(data.id);
   else if (event === "alarm") state.alarms.set(data.id, data);
@@ -67,10 +68,14 @@ export const busy = (link) => new Set([...link.used, ...link.taken, ...(link.res
 export const linkName = (link) => `${link.a} – ${link.b}`;
 
 /**
- * Returns a class that a lightpath keeps for life. Consecutive ids differ.
- * @param {Lightpath} lp
+ * Returns the colour that the fewest lightpaths have.
+ * @param {State} state
  */
-export const colour = ({ id }) => `c${[...id].reduce((sum, c) => (sum * 10 + c.charCodeAt(0)) % COLOURS, 0)}`;
+function rarestColour({ lightpaths }) {
+  const all = [...lightpaths.values()];
+  const uses = COLOURS.map((colour) => all.filter((lp) => lp.colour === colour).length);
+  return COLOURS[uses.indexOf(Math.min(...uses))];
+}
 
 /**
  * Lists whichever of its figures a lightpath has.
@@ -80,7 +85,7 @@ export const colour = ({ id }) => `c${[...id].reduce((sum, c) => (sum * 10 + c.c
 export function describe({ channel, slots = 1, km, rate_gbps: rate, modulation, expires }, { flexible }) {
   return [
     channel && (slots > 1 ? `slots ${channel}–${channel + slots - 1}` : `${flexible ? "slot" : "channel"} ${channel}`),
-    km && `${Number(km.toFixed(2))} km`,
+    km && `${Number(km.toFixed(2))}\u00a0km`,
     rate && `${rate} Gb/s`,
     modulation,
     expires && `until ${new Date(expires).toLocaleString()}`,

@@ -1,7 +1,7 @@
 // Draws the heading and the lists beside the map.
 
 import { byId, html, patch, svg } from "./dom.js";
-import { busy, colour, describe, linkName, riders } from "./model.js";
+import { busy, describe, linkName, riders } from "./model.js";
 
 /** @import {Lightpath, Link, View} from "./model.js" */
 
@@ -32,11 +32,11 @@ function list(id, items) {
 /** @type {(view: View, lp: Lightpath) => Element} */
 function drawLightpath({ network, highlighted }, lp) {
   const restored = lp.restorations > 0 ? ` · restored ${lp.restorations}×` : "";
-  return html("li", { class: colour(lp), "data-key": lp.id },
+  return html("li", { class: lp.colour, "data-key": lp.id },
     html("button", { class: "lightpath", "data-highlight": lp.id, "aria-pressed": highlighted === lp.id },
       html("span", { class: "route" }, lp.route.length > 0 ? lp.route.join(" – ") : `${lp.from} to ${lp.to}`),
       html("span", { class: `badge ${lp.state}` }, lp.state),
-      html("span", { class: "quiet facts" }, [`#${lp.id}`, ...describe(lp, network)].join(" · ") + restored),
+      html("span", { class: "quiet facts" }, [lp.id, ...describe(lp, network)].join(" · ") + restored),
       lp.detail ? html("span", { class: "facts failure" }, lp.detail) : ""),
     html("button", { class: "remove", "data-remove": lp.id, title: "Remove", "aria-label": `Remove lightpath ${lp.id}` }, "×"));
 }
@@ -51,7 +51,7 @@ function drawSpectrum({ network, highlighted }, link, lightpaths) {
     svg("svg", { viewBox: `0 0 ${network.channels} 1`, preserveAspectRatio: "none", "aria-hidden": true },
       ...[...link.used, ...link.taken, ...(link.reserved ?? [])].map((channel) => block("taken", channel)),
       ...lightpaths.map((lp) =>
-        block(`${colour(lp)} ${(highlighted ?? lp.id) === lp.id ? "" : "faded"}`, lp.channel ?? 0, lp.slots)),
+        block(`${lp.colour} ${(highlighted ?? lp.id) === lp.id ? "" : "faded"}`, lp.channel ?? 0, lp.slots)),
       ...link.down.map((channel) => block("down", channel))),
     html("span", { class: "use" }, use));
 }
