@@ -19,7 +19,9 @@ import (
 
 // testbed has no agent connected, so a sound request gets as far as node_away.
 // The answers that need switches are tested in package controller.
-func testbed(t testing.TB) http.Handler {
+func testbed(t testing.TB) http.Handler { return New(testService(t), survey.Off) }
+
+func testService(t testing.TB) *lightpath.Service {
 	topo, err := topology.Load("testbed")
 	if err != nil {
 		t.Fatal(err)
@@ -32,7 +34,7 @@ func testbed(t testing.TB) http.Handler {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return New(s, survey.Off)
+	return s
 }
 
 func serve(h http.Handler, route, body string, header ...string) *httptest.ResponseRecorder {
@@ -59,6 +61,7 @@ func TestAnswers(t *testing.T) {
 		{"HEAD /readyz", "", 200, ""},
 		{"GET /v1/lightpaths", "", 200, "[]"},
 		{"GET /v1/topology", "", 200, `{"a":"ROADM1","a_port":2,"b":"ROADM2","b_port":1,"km":0.01,"state":"unknown"`},
+		{"GET /v1/alarms", "", 200, `{"id":"node_away/ROADM1","kind":"node_away"`},
 		{"GET /v1/lightpaths/7", "", 404, `"not_found"`},
 		{"DELETE /v1/lightpaths/7", "", 404, `"not_found"`},
 		{"DELETE /v1/lightpaths/", "", 404, "there is no route"},
@@ -125,4 +128,11 @@ func FuzzCreate(f *testing.F) {
 	f.Add(example)
 	f.Add(full)
 	f.Fuzz(func(t *testing.T, body string) { checkRefusal(t, h, body) })
+}
+
+func TestStreamsAreLimited(t *testing.T) {
+	full := streams{places: make(chan struct{})}
+	if w := serve(http.HandlerFunc(full.serve), "GET /v1/events", ""); w.Code != http.StatusServiceUnavailable {
+		t.Errorf("got %d %s", w.Code, w.Body)
+	}
 }

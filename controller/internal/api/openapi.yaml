@@ -39,6 +39,7 @@ paths:
           headers: {Location: {schema: {type: string}}}
           content: {application/json: {schema: {$ref: "#/components/schemas/Lightpath"}}}
         "400": {$ref: "#/components/responses/Refusal", description: A mistake in the request.}
+        "422": {$ref: "#/components/responses/Refusal", description: The idempotency key came with another request.}
         "409": {$ref: "#/components/responses/Refusal", description: Blocked or refused. What was made is rolled back.}
         default: {$ref: "#/components/responses/Refusal"}
   /v1/lightpaths/{id}:
