@@ -92,6 +92,9 @@ func assemble(cfg Config) (*Controller, error) {
 	if c.log == nil {
 		c.log = zap.NewNop()
 	}
+	for _, note := range topo.Notes {
+		c.log.Warn("the topology file leaves something open", zap.String("assumed", note))
+	}
 	if c.lightpaths, err = lightpath.New(topo, plan, c.log); err != nil {
 		return nil, fmt.Errorf("%s: %w", cfg.Topology, err)
 	}

@@ -16,6 +16,8 @@ type RoutingConfig struct {
 	K int `yaml:"k"`
 	// Policy is first-fit, which is the default, last-fit or least-loaded.
 	Policy string `yaml:"policy"`
+	// Reach names the table of modulations: deeprmsa, which is the default, or zhu.
+	Reach string `yaml:"reach"`
 	// Revert takes a restored lightpath back to its first route, once that has
 	// been whole for RevertAfter. The default for that is a minute.
 	Revert      bool          `yaml:"revert"`
@@ -29,6 +31,9 @@ func (c RoutingConfig) check() (r pce.Routing, revertWait time.Duration, err err
 	}
 	if r.Policy, err = pce.ParsePolicy(c.Policy); err != nil {
 		return r, 0, yamlfile.Errorf("routing.policy", "%w", err)
+	}
+	if r.Modulation, err = pce.ParseReach(c.Reach); err != nil {
+		return r, 0, yamlfile.Errorf("routing.reach", "%w", err)
 	}
 	switch {
 	case c.RevertAfter < 0:

@@ -1,13 +1,17 @@
 package lab_test
 
 import (
+	"errors"
 	"fmt"
 	"net/http"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/roadmd/roadmd/controller"
+	"github.com/roadmd/roadmd/internal/httpapi"
 	"github.com/roadmd/roadmd/lab"
 	"github.com/roadmd/roadmd/optical"
 )
@@ -114,4 +118,16 @@ func TestManyLightpathsThroughEveryFailure(t *testing.T) {
 		}
 		return nil
 	})
+}
+
+func TestTooFarForAnyModulation(t *testing.T) {
+	t.Parallel()
+	path := filepath.Join(t.TempDir(), "ocean.yaml")
+	if err := os.WriteFile(path, []byte("version: 1\ngrid: flexible\nlinks: [{a: A, b: B, km: 9700}]\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	_, err := start(t, lab.Config{Topology: path, Routing: controller.RoutingConfig{Reach: "Zhu"}}).request("A", "B")
+	if r, ok := errors.AsType[*httpapi.Refusal](err); !ok || r.Reason != "too_far" {
+		t.Errorf("got %v, want too_far", err)
+	}
 }

@@ -1,8 +1,10 @@
 package pce
 
 import (
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/roadmd/roadmd/optical"
 )
@@ -72,4 +74,15 @@ func (m Modulation) widths(gbps float64) (widths []int) {
 	}
 	slices.Sort(widths)
 	return slices.Compact(widths)
+}
+
+// ParseReach returns the table with that name; none is DeepRMSA's.
+func ParseReach(name string) (Modulation, error) {
+	switch strings.ToLower(name) {
+	case "", "deeprmsa":
+		return DeepRMSA(), nil
+	case "zhu":
+		return Zhu(), nil
+	}
+	return Modulation{}, fmt.Errorf("%q is not a table of reaches; use deeprmsa or zhu", name)
 }

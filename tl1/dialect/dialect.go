@@ -13,6 +13,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/roadmd/roadmd/internal/textfile"
 	"github.com/roadmd/roadmd/internal/yamlfile"
@@ -56,12 +57,23 @@ func IsPath(source string) bool { return strings.ContainsAny(source, `/\.`) }
 // Load reads a built-in dialect by name, or a dialect file of at most 4 MiB,
 // with any that it extends.
 func Load(source string) (*Dialect, error) {
+	if d, ok := loaded.Load(source); ok {
+		return d.(*Dialect), nil
+	}
 	text, err := read(source)
 	if err != nil {
 		return nil, err
 	}
-	return parse(source, text)
+	d, err := parse(source, text)
+	if err == nil && !IsPath(source) {
+		loaded.Store(source, d)
+	}
+	return d, err
 }
+
+// loaded holds the built-ins that have been read. A Dialect never changes, so all
+// the nodes of a lab share one.
+var loaded sync.Map
 
 func read(source string) ([]byte, error) {
 	if IsPath(source) {

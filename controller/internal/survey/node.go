@@ -107,7 +107,11 @@ func (s *Survey) tellUse(end discovery.End, l line) {
 func readLines(agent *southbound.Switch) map[uint32]line {
 	flows := map[southbound.Point]bool{}
 	for f := range agent.Table() {
-		flows[f.In], flows[f.Out] = true, true
+		for _, end := range []southbound.Point{f.In, f.Out} {
+			for p := range end.Slots() {
+				flows[p] = true
+			}
+		}
 	}
 	lines := map[uint32]line{}
 	for p, state := range agent.Ports() {
