@@ -18,7 +18,10 @@ require (
 
 require github.com/gosnmp/gosnmp v1.47.0
 
-require golang.org/x/time v0.16.0
+require (
+	go.etcd.io/etcd/client/v3 v3.6.17
+	golang.org/x/time v0.16.0
+)
 
 require (
 	github.com/coreos/go-semver v0.3.1 // indirect
@@ -28,7 +31,6 @@ require (
 	github.com/grpc-ecosystem/grpc-gateway/v2 v2.29.0 // indirect
 	go.etcd.io/etcd/api/v3 v3.6.17 // indirect
 	go.etcd.io/etcd/client/pkg/v3 v3.6.17 // indirect
-	go.etcd.io/etcd/client/v3 v3.6.17 // indirect
 	golang.org/x/net v0.63.0 // indirect
 	google.golang.org/genproto/googleapis/api v0.0.0-20260803160001-6ac0973c030d // indirect
 	google.golang.org/genproto/googleapis/rpc v0.0.0-20260803160001-6ac0973c030d // indirect
