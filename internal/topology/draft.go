@@ -37,6 +37,7 @@ type draft struct {
 	Links    []draftLink      `yaml:"links"`
 
 	PacketLinks []PacketLink `yaml:"packet_links"`
+	PacketNodes []PacketNode `yaml:"packet_nodes"`
 }
 
 type draftLink struct {
@@ -83,6 +84,9 @@ func (d draft) build() (*Topology, error) {
 		}
 	}
 	if err := t.addPacketLinks(d.PacketLinks); err != nil {
+		return nil, err
+	}
+	if err := t.addPacketNodes(d.PacketNodes); err != nil {
 		return nil, err
 	}
 	return t, nil

@@ -26,6 +26,7 @@ type Topology struct {
 	Links    []Link
 
 	PacketLinks []PacketLink
+	PacketNodes []PacketNode
 
 	// Notes tell what had to be assumed in reading another tool's file.
 	Notes []string
