@@ -97,7 +97,7 @@ func (a *Agent) openHTTP(cfg Config) (err error) {
 	if a.http, err = net.Listen("tcp", cfg.HTTP.Listen); err != nil {
 		return fmt.Errorf("http.listen: %w", err)
 	}
-	a.routes = admin.New(a.fabric, a.status)
+	a.routes = admin.New(a.fabric, a.status, a.request)
 	return nil
 }
 

@@ -123,6 +123,8 @@ type GuardsConfig struct {
 // HTTPConfig says where health and status are served.
 type HTTPConfig struct {
 	Listen string `yaml:"listen"`
+	// Requests lets users of this host ask the controller for lightpaths.
+	Requests bool `yaml:"requests"`
 }
 
 // LogConfig is for the program that builds the agent's logger.

@@ -196,6 +196,9 @@ http:
   # Where health, status and metrics are served, with no login; see monitoring.md.
   # Default: nowhere.
   listen: 127.0.0.1:9464
+  # If true, anyone on this host may have the agent ask its controller for a
+  # lightpath to another domain; see multi-domain.md.
+  requests: false
 
 # The log goes to standard error.
 log:

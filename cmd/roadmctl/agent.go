@@ -40,6 +40,7 @@ func agentCommands() []*cobra.Command {
 		viewCommand("alarms", "List the alarms on an agent's device", printAlarms,
 			func(s agentapi.Status) any { return map[string]any{"device": s.Device, "alarms": s.Alarms} }),
 		traceCommand(),
+		requestCommand(),
 	}
 }
 

@@ -6,9 +6,23 @@ import "time"
 
 // The routes.
 const (
-	StatusRoute = "/v1/status"
-	TraceRoute  = "/v1/trace"
+	StatusRoute  = "/v1/status"
+	TraceRoute   = "/v1/trace"
+	RequestRoute = "/v1/requests"
 )
+
+// A Request has the agent ask its controller for a lightpath.
+type Request struct {
+	To       string `json:"to"` // An IP address.
+	Gbps     int    `json:"gbps"`
+	Duration string `json:"duration,omitempty"` // Like 1h; the default is no end.
+}
+
+// Granted answers a Request whose lightpath is lit.
+type Granted struct {
+	ID          string `json:"id"`
+	Translucent bool   `json:"translucent"`
+}
 
 // Status is what an agent knows. Its texts may come from the device.
 type Status struct {

@@ -1,5 +1,5 @@
 // Package admin owns the agent's HTTP routes, for operators and their monitoring.
-// It reads the agent's own state, and never loads or changes the device.
+// It reads the agent's own state, and never loads or changes the device itself.
 package admin
 
 import (
@@ -14,7 +14,7 @@ import (
 )
 
 // New returns the handler of every route. The fabric must not be running yet.
-func New(f *fabric.Fabric, status func() agentapi.Status) http.Handler {
+func New(f *fabric.Fabric, status func() agentapi.Status, ask Requester) http.Handler {
 	mux := http.NewServeMux()
 	// A restart cannot mend a device, so health does not depend on it.
 	mux.Handle("/healthz", httpapi.Methods{http.MethodGet: func(w http.ResponseWriter, _ *http.Request) {
@@ -26,6 +26,7 @@ func New(f *fabric.Fabric, status func() agentapi.Status) http.Handler {
 	}})
 	mux.Handle("/metrics", httpapi.Methods{http.MethodGet: serveMetrics(newRegistry(f, status))})
 	mux.Handle(agentapi.TraceRoute, httpapi.Methods{http.MethodPut: switchTrace(f)})
+	mux.Handle(agentapi.RequestRoute, httpapi.Methods{http.MethodPost: ask.serve})
 	return httpapi.SameSite(mux)
 }
 

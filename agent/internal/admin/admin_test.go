@@ -30,7 +30,7 @@ func TestWhoMaySwitchTheTrace(t *testing.T) {
 	must(t, err)
 	f, err := fabric.New(fabric.Config{Node: portemu.NewNode(plan, nil), Device: device, Log: zap.NewNop()})
 	must(t, err)
-	routes := New(f, func() agentapi.Status { return agentapi.Status{} })
+	routes := New(f, func() agentapi.Status { return agentapi.Status{} }, nil)
 
 	const on = `{"on": true}`
 	for _, c := range []struct {

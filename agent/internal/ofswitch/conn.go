@@ -17,6 +17,7 @@ import (
 
 	"github.com/roadmd/roadmd/agent/internal/fabric"
 	"github.com/roadmd/roadmd/internal/openflow"
+	"github.com/roadmd/roadmd/internal/requestwire"
 )
 
 const (
@@ -55,6 +56,8 @@ type conn struct {
 	role  openflow.Role
 	async openflow.SetAsync
 	tones toneSession
+	// requests holds who waits for each outcome, by id.
+	requests map[uint32]chan<- requestwire.Outcome
 }
 
 func (s *Switch) newConn(nc net.Conn, peer, origin string, p Profile) *conn {
@@ -68,6 +71,7 @@ func (s *Switch) newConn(nc net.Conn, peer, origin string, p Profile) *conn {
 		async:  defaultAsync,
 
 		powerRequests: make(chan uint32, maxPowerRequests),
+		requests:      map[uint32]chan<- requestwire.Outcome{},
 	}
 	c.profile = c.newProfile(p)
 	return c
@@ -144,6 +148,7 @@ func (c *conn) unregister() {
 	c.sw.mu.Lock()
 	defer c.sw.mu.Unlock()
 	delete(c.sw.conns, c)
+	c.abandonRequests()
 }
 
 // view calls read under the fabric's lock and the switch's.

@@ -40,6 +40,8 @@ type Switch struct {
 	backlog *backlog
 	queued  atomic.Int64 // See queue.all.
 
+	lastRequest atomic.Uint32 // The id of the newest request for a lightpath.
+
 	// mu is taken inside the fabric's lock, never around it. Whatever tells a
 	// controller of state is queued under those locks, so that a reply can never
 	// overtake newer news.

@@ -22,8 +22,8 @@ type toneSession struct {
 	done   chan struct{} // Closed once it has put its tones out.
 }
 
-// packetOut passes on an order of discovery, and refuses any other packet.
-func (c *conn) packetOut(m *openflow.PacketOut) error {
+// takeOrder passes on an order of discovery, and refuses any other packet.
+func (c *conn) takeOrder(m *openflow.PacketOut) error {
 	order, err := tonewire.ParseOrder(m)
 
 	// One hold of the lock, so that a controller cannot be deposed in between.

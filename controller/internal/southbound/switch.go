@@ -13,6 +13,7 @@ import (
 	"github.com/roadmd/roadmd/discovery"
 	"github.com/roadmd/roadmd/internal/dpid"
 	"github.com/roadmd/roadmd/internal/openflow"
+	"github.com/roadmd/roadmd/internal/requestwire"
 )
 
 const (
@@ -70,6 +71,8 @@ type Switch struct {
 	changing, touched Table
 
 	onReport func(discovery.Report) // may be nil
+
+	requests chan requestwire.Request
 }
 
 // Accept opens a connection from an agent, finds its profile, and reads its ports
@@ -77,7 +80,8 @@ type Switch struct {
 // nil.
 func Accept(ctx context.Context, conn net.Conn, layout Layout, trace Tracer) (*Switch, error) {
 	s := &Switch{
-		conn: conn, version: openflow.V13, profile: mapping{},
+		requests: make(chan requestwire.Request, maxRequests),
+		conn:     conn, version: openflow.V13, profile: mapping{},
 		changed: make(chan struct{}, 1), stirred: make(chan struct{}, 1),
 		reading: make(chan struct{}, 1), cue: make(chan struct{}, 1),
 		calls: map[uint32]*call{}, ports: map[uint32]PortState{}, table: Table{}, changing: Table{}, touched: Table{},

@@ -20,8 +20,8 @@ func (s *Switch) OnReport(take func(discovery.Report)) {
 	s.onReport = take
 }
 
-// packetIn fails on a damaged report, which may have told of a failure.
-func (s *Switch) packetIn(m *openflow.PacketIn) error {
+// takeReport fails on a damaged report, which may have told of a failure.
+func (s *Switch) takeReport(m *openflow.PacketIn) error {
 	s.mu.Lock()
 	take := s.onReport
 	s.mu.Unlock()
