@@ -20,9 +20,9 @@ const answerTimeout = 15 * time.Second
 // errLost is wrapped by the error of a change whose outcome is unknown.
 var errLost = errors.New("the connection to the switch was lost")
 
-// A conn is the OpenFlow 1.3 connection to one packet switch. It knows nothing
+// A Conn is the OpenFlow 1.3 connection to one packet switch. It knows nothing
 // of what the flows are for, and is safe for concurrent use.
-type conn struct {
+type Conn struct {
 	id    dpid.ID
 	sock  net.Conn
 	ctx   context.Context // ends with the connection
@@ -39,8 +39,8 @@ type call struct {
 }
 
 // accept shakes hands. The caller must then call receive.
-func accept(ctx context.Context, sock net.Conn) (*conn, error) {
-	c := &conn{sock: sock}
+func accept(ctx context.Context, sock net.Conn) (*Conn, error) {
+	c := &Conn{sock: sock}
 	c.ctx, c.close = context.WithCancelCause(ctx)
 	context.AfterFunc(c.ctx, func() { sock.Close() })
 	defer c.limit("the handshake").Stop()
@@ -51,12 +51,15 @@ func accept(ctx context.Context, sock net.Conn) (*conn, error) {
 	return c, nil
 }
 
+// ID returns the datapath id of the switch.
+func (c *Conn) ID() dpid.ID { return c.id }
+
 // limit closes the connection unless the timer is stopped in time.
-func (c *conn) limit(what string) *time.Timer {
+func (c *Conn) limit(what string) *time.Timer {
 	return time.AfterFunc(answerTimeout, func() { c.close(fmt.Errorf("%s took over %v", what, answerTimeout)) })
 }
 
-func (c *conn) identify() error {
+func (c *Conn) identify() error {
 	ours := []openflow.Version{openflow.V13}
 	c.send(0, &openflow.Hello{Versions: ours})
 	hello, err := openflow.ReadFrame(c.sock)
@@ -85,7 +88,7 @@ func (c *conn) identify() error {
 
 // send closes the connection if it fails. Frames do not interleave, because each
 // is one Write.
-func (c *conn) send(xid uint32, m openflow.Message) {
+func (c *Conn) send(xid uint32, m openflow.Message) {
 	defer c.limit("a write").Stop()
 	frame, err := openflow.Marshal(openflow.V13, xid, m)
 	if err == nil {
@@ -97,7 +100,7 @@ func (c *conn) send(xid uint32, m openflow.Message) {
 }
 
 // read returns the next message of a kind that we know, and answers echoes.
-func (c *conn) read() (xid uint32, m openflow.Message, err error) {
+func (c *Conn) read() (xid uint32, m openflow.Message, err error) {
 	for {
 		frame, err := openflow.ReadFrame(c.sock)
 		if err != nil {
@@ -119,8 +122,8 @@ func (c *conn) read() (xid uint32, m openflow.Message, err error) {
 }
 
 // receive gives handle each message that answers no call, until the connection
-// ends, and returns why it did. handle must not block, so it must not call apply.
-func (c *conn) receive(handle func(openflow.Message)) error {
+// ends, and returns why it did. handle must not block, so it must not call Apply.
+func (c *Conn) receive(handle func(openflow.Message)) error {
 	for {
 		xid, m, err := c.read()
 		if err != nil {
@@ -134,7 +137,7 @@ func (c *conn) receive(handle func(openflow.Message)) error {
 }
 
 // answer reports whether m belongs to a call.
-func (c *conn) answer(xid uint32, m openflow.Message) bool {
+func (c *Conn) answer(xid uint32, m openflow.Message) bool {
 	v, _ := c.calls.Load(xid)
 	waiting, ok := v.(*call)
 	if !ok {
@@ -154,9 +157,10 @@ func (c *conn) answer(xid uint32, m openflow.Message) bool {
 	return true
 }
 
-// apply sends messages, and returns nil once a barrier has confirmed them all.
-// The error is the switch's first refusal, or else wraps errLost.
-func (c *conn) apply(messages ...openflow.Message) error {
+// Apply sends messages, and returns nil once a barrier has confirmed them all.
+// The error is the switch's first refusal, or else says that the connection was
+// lost, which leaves the outcome unknown.
+func (c *Conn) Apply(messages ...openflow.Message) error {
 	defer c.limit("a barrier").Stop()
 	xid, waiting := c.xid.Add(1), &call{done: make(chan struct{})}
 	c.calls.Store(xid, waiting)

@@ -38,7 +38,7 @@ type link struct {
 	cookie uint64 // the last one used
 
 	mu    sync.Mutex
-	conns map[dpid.ID]*conn
+	conns map[dpid.ID]*Conn
 	held  []packet
 	// doubt is set when flows may have gone that were not idle.
 	doubt bool
@@ -64,7 +64,7 @@ func newLink(spec topology.PacketLink, lightpaths Lightpaths, log *zap.Logger) *
 		},
 		log:  log.With(zap.String("packet_link", fmt.Sprintf("%s:%d-%s:%d", a.Node, a.AddDrop, b.Node, b.AddDrop))),
 		wake: make(chan struct{}, 1), cookie: (rand.Uint64() | 1<<62) & linkMask,
-		conns: map[dpid.ID]*conn{}, live: map[uint64]flow{},
+		conns: map[dpid.ID]*Conn{}, live: map[uint64]flow{},
 	}
 }
 
@@ -81,12 +81,12 @@ func (l *link) notify() {
 	}
 }
 
-func (l *link) connected(c *conn) {
+func (l *link) Connected(c *Conn) {
 	l.locked(func() { l.conns[c.id], l.doubt = c, true })
 	l.notify()
 }
 
-func (l *link) received(id dpid.ID, m openflow.Message) {
+func (l *link) Received(id dpid.ID, m openflow.Message) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	switch m := m.(type) {
@@ -159,7 +159,7 @@ func (l *link) advance(ctx context.Context) (err error) {
 }
 
 // conn returns nil if the switch is away.
-func (l *link) conn(id dpid.ID) *conn {
+func (l *link) conn(id dpid.ID) *Conn {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if c := l.conns[id]; c != nil && c.ctx.Err() == nil {
@@ -169,7 +169,7 @@ func (l *link) conn(id dpid.ID) *conn {
 }
 
 // eachFlow skips the flows of a switch that is away. Its return raises doubt.
-func (l *link) eachFlow(doing string, do func(*conn, flow) error) (errs error) {
+func (l *link) eachFlow(doing string, do func(*Conn, flow) error) (errs error) {
 	for _, f := range l.flows {
 		if c := l.conn(f.sw); c != nil {
 			if err := do(c, f); err != nil {
@@ -182,20 +182,20 @@ func (l *link) eachFlow(doing string, do func(*conn, flow) error) (errs error) {
 
 // reset makes sure that a packet with no light to go over reaches the controller.
 func (l *link) reset() error {
-	return l.eachFlow("listening to", func(c *conn, f flow) error {
+	return l.eachFlow("listening to", func(c *Conn, f flow) error {
 		if l.light != nil {
-			return c.apply(f.miss())
+			return c.Apply(f.miss())
 		}
-		return c.apply(f.miss(), f.remove(l.cookie))
+		return c.Apply(f.miss(), f.remove(l.cookie))
 	})
 }
 
 // install states every flow afresh, so each has a whole idle time-out ahead.
 func (l *link) install() error {
-	return l.eachFlow("adding the flow from", func(c *conn, f flow) error {
+	return l.eachFlow("adding the flow from", func(c *Conn, f flow) error {
 		l.cookie++
 		l.locked(func() { l.live[l.cookie] = f })
-		err := c.apply(f.add(l.cookie, uint16(l.spec.IdleTimeout/time.Second)))
+		err := c.Apply(f.add(l.cookie, uint16(l.spec.IdleTimeout/time.Second)))
 		l.locked(func() {
 			if err == nil {
 				maps.DeleteFunc(l.live, func(cookie uint64, g flow) bool { return g == f && cookie != l.cookie })
@@ -208,7 +208,7 @@ func (l *link) install() error {
 }
 
 func (l *link) forward(packets []packet) error {
-	return l.eachFlow("sending on packets from", func(c *conn, f flow) error {
+	return l.eachFlow("sending on packets from", func(c *Conn, f flow) error {
 		var out []openflow.Message
 		for _, p := range packets {
 			if p.flow == f {
@@ -218,6 +218,6 @@ func (l *link) forward(packets []packet) error {
 		if len(out) == 0 {
 			return nil
 		}
-		return c.apply(out...)
+		return c.Apply(out...)
 	})
 }

@@ -26,38 +26,41 @@ type Lightpaths interface {
 	AwaitRelease(ctx context.Context, id string) error
 }
 
-// A policy programs some flows of some switches. Its methods must not block.
-type policy interface {
-	// connected gives a new connection, which replaces any earlier one to that
+// A Policy programs some flows of some switches. Its methods must not block.
+type Policy interface {
+	// Connected gives a new connection, which replaces any earlier one to that
 	// switch. Anything may have become of the flows meanwhile.
-	connected(c *conn)
-	// received gives a message that the switch sent unasked, whomever it concerns.
-	received(id dpid.ID, m openflow.Message)
+	Connected(c *Conn)
+	// Received gives a message that the switch sent unasked, whomever it concerns.
+	Received(id dpid.ID, m openflow.Message)
 }
 
 // A Service keeps the packet switches of one network.
 type Service struct {
 	log      *zap.Logger
 	links    []*link
-	policies map[dpid.ID][]policy
+	policies map[dpid.ID][]Policy
 
 	mu    sync.Mutex
-	conns map[dpid.ID]*conn // the latest, which may have ended
+	conns map[dpid.ID]*Conn // the latest, which may have ended
 }
 
 // New returns a Service with no switch connected.
 func New(links []topology.PacketLink, lightpaths Lightpaths, log *zap.Logger) *Service {
-	s := &Service{log: log, policies: map[dpid.ID][]policy{}, conns: map[dpid.ID]*conn{}}
+	s := &Service{log: log, policies: map[dpid.ID][]Policy{}, conns: map[dpid.ID]*Conn{}}
 	for _, spec := range links {
 		l := newLink(spec, lightpaths, log)
 		s.links = append(s.links, l)
-		s.policies[spec.A.Switch] = append(s.policies[spec.A.Switch], l)
+		s.Attach(spec.A.Switch, l)
 		if spec.B.Switch != spec.A.Switch {
-			s.policies[spec.B.Switch] = append(s.policies[spec.B.Switch], l)
+			s.Attach(spec.B.Switch, l)
 		}
 	}
 	return s
 }
+
+// Attach admits a switch, and gives it to p. It must come before any Serve.
+func (s *Service) Attach(id dpid.ID, p Policy) { s.policies[id] = append(s.policies[id], p) }
 
 // Run lights and releases lightpaths until ctx ends. Whatever is lit stays lit.
 func (s *Service) Run(ctx context.Context) {
@@ -79,10 +82,10 @@ func (s *Service) Serve(ctx context.Context, sock net.Conn) {
 	}
 }
 
-func (s *Service) control(c *conn) error {
+func (s *Service) control(c *Conn) error {
 	policies := s.policies[c.id]
 	if len(policies) == 0 {
-		err := fmt.Errorf("no packet link of the topology names switch %v", c.id)
+		err := fmt.Errorf("no packet link or packet node of the topology names switch %v", c.id)
 		c.close(err)
 		return err
 	}
@@ -92,14 +95,14 @@ func (s *Service) control(c *conn) error {
 	}
 	s.conns[c.id] = c
 	for _, p := range policies {
-		p.connected(c)
+		p.Connected(c)
 	}
 	s.mu.Unlock()
 
 	s.log.Info("packet switch connected", zap.Stringer("switch", c.id))
 	err := c.receive(func(m openflow.Message) {
 		for _, p := range policies {
-			p.received(c.id, m)
+			p.Received(c.id, m)
 		}
 	})
 	return fmt.Errorf("switch %v: %w", c.id, err)
