@@ -39,6 +39,8 @@ type Config struct {
 	Store string `yaml:"store"`
 	// Discovery says how links are found.
 	Discovery DiscoveryConfig `yaml:"discovery"`
+	// Interdomain joins this network to those of other controllers.
+	Interdomain InterdomainConfig `yaml:"interdomain"`
 
 	// Network, if not nil, is used in place of Topology. It is for the lab.
 	Network *topology.Topology `yaml:"-"`
@@ -118,6 +120,10 @@ func LoadConfig(path string) (Config, error) {
 		}
 	} else if name != "" && file.FromFile("store") && !filepath.IsAbs(name) {
 		cfg.Store = filepath.Join(filepath.Dir(path), name)
+	}
+	cfg.Interdomain.Anchor(file, filepath.Dir(path))
+	if err := cfg.Interdomain.Check(); err != nil {
+		return Config{}, file.Locate(err)
 	}
 	if _, err := cfg.Discovery.check(); err != nil {
 		return Config{}, file.Locate(err)
