@@ -35,9 +35,11 @@ type draft struct {
 	Channels optical.PlanSpec `yaml:"channels"`
 	Nodes    []Node           `yaml:"nodes"`
 	Links    []draftLink      `yaml:"links"`
+	Borders  []draftBorder    `yaml:"borders"`
 
 	PacketLinks []PacketLink `yaml:"packet_links"`
 	PacketNodes []PacketNode `yaml:"packet_nodes"`
+	Clients     []Client     `yaml:"clients"`
 }
 
 type draftLink struct {
@@ -74,6 +76,9 @@ func (d draft) build() (*Topology, error) {
 	if err := t.addLinks(d.Links); err != nil {
 		return nil, err
 	}
+	if err := t.addBorders(d.Borders); err != nil {
+		return nil, err
+	}
 	lines, err := t.numberLinePorts()
 	if err != nil {
 		return nil, err
@@ -87,6 +92,9 @@ func (d draft) build() (*Topology, error) {
 		return nil, err
 	}
 	if err := t.addPacketNodes(d.PacketNodes); err != nil {
+		return nil, err
+	}
+	if err := t.addClients(d.Clients); err != nil {
 		return nil, err
 	}
 	return t, nil
@@ -200,23 +208,21 @@ func (t *Topology) numberLinePorts() ([][]uint32, error) {
 	lines := make([][]uint32, len(t.Nodes))
 	// Stated numbers go first, so that no default takes one.
 	for _, stated := range []bool{true, false} {
-		for i := range t.Links {
-			for _, end := range []*End{&t.Links[i].A, &t.Links[i].B} {
-				if (end.Port != 0) != stated {
-					continue
-				}
-				node := t.Nodes[end.Node]
-				if !stated {
-					end.Port = node.freePort(lines[end.Node])
-				}
-				if end.Port > maxLinePort {
-					return nil, yamlfile.Errorf(linkKey(i), "%s would need line port %d; line ports run from 1 to %d", node.Name, end.Port, maxLinePort)
-				}
-				if slices.Contains(lines[end.Node], end.Port) {
-					return nil, yamlfile.Errorf(linkKey(i), "line port %d of %s already has a link", end.Port, node.Name)
-				}
-				lines[end.Node] = append(lines[end.Node], end.Port)
+		for i, end := range t.lineEnds() {
+			if (end.Port != 0) != stated {
+				continue
 			}
+			node := t.Nodes[end.Node]
+			if !stated {
+				end.Port = node.freePort(lines[end.Node])
+			}
+			if end.Port > maxLinePort {
+				return nil, yamlfile.Errorf(t.entryKey(i), "%s would need line port %d; line ports run from 1 to %d", node.Name, end.Port, maxLinePort)
+			}
+			if slices.Contains(lines[end.Node], end.Port) {
+				return nil, yamlfile.Errorf(t.entryKey(i), "line port %d of %s already has a link", end.Port, node.Name)
+			}
+			lines[end.Node] = append(lines[end.Node], end.Port)
 		}
 	}
 	return lines, nil

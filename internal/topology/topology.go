@@ -24,9 +24,11 @@ type Topology struct {
 	Flexible bool
 	Nodes    []Node
 	Links    []Link
+	Borders  []Border
 
 	PacketLinks []PacketLink
 	PacketNodes []PacketNode
+	Clients     []Client
 
 	// Notes tell what had to be assumed in reading another tool's file.
 	Notes []string
