@@ -37,12 +37,14 @@ func (db *Database) Compute(r Request) (Path, error) {
 
 // Routes returns the K shortest working routes that r allows, whatever spectrum
 // and ports are free.
-func (db *Database) Routes(r Request) []Route {
+func (db *Database) Routes(r Request) []Route { return db.routes(r, db.k) }
+
+func (db *Database) routes(r Request, k int) []Route {
 	usable := db.allowed(r)
-	routes := db.graph.Routes(r.From.Node, r.To.Node, db.k)
+	routes := db.graph.Routes(r.From.Node, r.To.Node, k)
 	for _, route := range routes {
 		if slices.ContainsFunc(route.Links, func(l int) bool { return !usable(l) }) {
-			return db.graph.RoutesOver(r.From.Node, r.To.Node, db.k, usable)
+			return db.graph.RoutesOver(r.From.Node, r.To.Node, k, usable)
 		}
 	}
 	return routes
@@ -112,9 +114,13 @@ func (t Terminal) admits(p *port) bool { return p.marks[0] == 0 && (t.Port == 0 
 // pick returns the first free port of t that can use a block of l.
 func (db *Database) pick(t Terminal, l *link, b Block) (Point, bool) {
 	near, _ := l.from(t.Node)
+	return db.pickFor(t, near.Port, b)
+}
+
+func (db *Database) pickFor(t Terminal, line uint32, b Block) (Point, bool) {
 	centre := (db.plan.Channel(b.First).Centre + db.plan.Channel(b.First+b.Slots-1).Centre) / 2
 	for _, p := range db.nodes[t.Node].addDrop {
-		if t.admits(p) && p.serves(near.Port, centre) {
+		if t.admits(p) && p.serves(line, centre) {
 			return Point{Node: t.Node, Port: p.number}, true
 		}
 	}

@@ -35,6 +35,7 @@ const (
 	Reserved Mark = 1 << iota // one of our lightpaths holds it
 	Taken                     // somebody else holds it, or the node does not offer it
 	Down                      // it carries no light
+	Held                      // it has been offered to another domain
 )
 
 // A Database knows which parts of a network are free. It is not safe for
@@ -62,7 +63,8 @@ type port struct {
 	number uint32
 	marks  []Mark // by channel
 
-	link *link // of a line port: the latest that was joined to it
+	link    *link // of a line port: the latest that was joined to it
+	offered Set   // of a border port: the channels that the topology does not reserve
 
 	wavelength optical.Frequency // of an add/drop port; 0 if it is colorless
 	reaches    []uint32
@@ -90,6 +92,11 @@ func New(t *topology.Topology, plan optical.Plan) (*Database, error) {
 			return nil, fmt.Errorf("link %s reserves channel %d, but plan %v has only %d", t.LinkName(l), l.Reserved[i], plan, plan.Len())
 		}
 		db.Join(l)
+	}
+	for _, b := range t.Borders {
+		if err := db.addBorder(b); err != nil {
+			return nil, err
+		}
 	}
 	return db, nil
 }
@@ -181,7 +188,7 @@ func (db *Database) refresh(l *link, channel int) {
 	db.spectrum.SetFree(l.index, Block{channel, 1}, db.ChannelMarks(l.index, channel) == 0)
 }
 
-// LinkAt returns the link that p is on. An add/drop port is on none.
+// LinkAt returns the link that p is on. An add/drop or border port is on none.
 func (db *Database) LinkAt(p Point) (link int, ok bool) {
 	if l := db.nodes[p.Node].ports[p.Port].link; l != nil {
 		return l.index, true

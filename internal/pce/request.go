@@ -19,7 +19,8 @@ type Request struct {
 	RateGbps   float64 // 0 stands for DefaultRateGbps; a fixed grid ignores it
 }
 
-// A Terminal is an add/drop port of a node. Port 0 stands for any.
+// A Terminal is an add/drop port of a node. Port 0 stands for any. The methods
+// for segments also take a border port.
 type Terminal struct {
 	Node int
 	Port uint32

@@ -201,6 +201,9 @@ components:
         rate_gbps: {type: number}
         expires: {type: string, format: date-time}
         restorations: {type: integer, minimum: 0}
+        segment: {type: boolean, description: "It is part of a path across domains, and DELETE refuses it with reason owned"}
+        from_border: {type: string, description: "The border link at from_port, if that is a border port"}
+        to_border: {type: string, description: "The border link at to_port, if that is a border port"}
     Trace:
       type: object
       required: [lightpath, hops]

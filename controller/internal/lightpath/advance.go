@@ -128,7 +128,7 @@ func (s *Service) reroute(lp *lightpath) bool {
 		}
 	}
 	s.unbook(lp) // The new path may use what the old one holds.
-	path, err := s.compute(request)
+	path, err := s.backup(lp, request)
 	switch {
 	case err == nil:
 		if lp.established {
@@ -145,6 +145,13 @@ func (s *Service) reroute(lp *lightpath) bool {
 	}
 	s.book(lp)
 	return err == nil
+}
+
+func (s *Service) backup(lp *lightpath, r pce.Request) (pce.Path, *Error) {
+	if lp.asked.segment != nil {
+		return s.detour(lp, r)
+	}
+	return s.compute(r)
 }
 
 // program starts every change that lp needs and that nothing holds back.
@@ -252,14 +259,14 @@ func (s *Service) retryLater(lp *lightpath) {
 }
 
 // book reserves what lp wants and what it may still have. It keeps its add/drop
-// ports even while it has no path.
+// ports, and its slots on border ports, even while it has no path.
 func (s *Service) book(lp *lightpath) {
 	s.unbook(lp)
 	for _, h := range union(lp.hops(), lp.recorded) {
 		lp.booked = slices.AppendSeq(lp.booked, h.All())
 	}
 	if lp.established && !lp.releasing {
-		lp.booked = append(lp.booked, pce.Point{Node: lp.from.Node, Port: lp.from.Port}, pce.Point{Node: lp.to.Node, Port: lp.to.Port})
+		lp.booked = append(lp.booked, endPoints(lp.path)...)
 	}
 	for _, p := range lp.booked {
 		s.db.Set(p, pce.Reserved, true)

@@ -28,11 +28,18 @@ type spentKey struct {
 
 func hash(data []byte) string { return fmt.Sprintf("%x", sha256.Sum256(data)) }
 
+func (r Request) digest() string {
+	if r.segment != nil {
+		return hash(encode(r.segment))
+	}
+	return hash(encode(r))
+}
+
 // keep returns what a new lightpath remembers of its request.
 func keep(r Request) kept {
 	k := kept{asked: r, created: time.Now()}
 	if r.Key != "" {
-		k.digest = hash(encode(r))
+		k.digest = r.digest()
 	}
 	return k
 }
@@ -47,7 +54,7 @@ func (s *Service) repeated(r Request) (*lightpath, error) {
 		return nil, errorf(Invalid, "an idempotency key is at most %d characters of printable ASCII", maxKey)
 	}
 	lp, digest, err := s.holder(r.Key)
-	if digest != "" && digest != hash(encode(r)) {
+	if digest != "" && digest != r.digest() {
 		return nil, errorf(KeyReused, "idempotency key %q was first used with another request", r.Key)
 	}
 	return lp, err

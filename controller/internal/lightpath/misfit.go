@@ -26,6 +26,7 @@ func (m *misfit) status() Status {
 	st := Status{
 		ID: m.id, From: m.Request.From, To: m.Request.To, State: Down, Reason: Misfit, Detail: m.why.Detail,
 		Route: []string{}, Links: []int{}, Restorations: m.Restorations, Owner: m.Owner,
+		Key: m.Key, Segment: m.Segment != nil,
 	}
 	for _, h := range m.Path.Hops {
 		st.Route = append(st.Route, h.Node)

@@ -10,7 +10,6 @@ import (
 	"github.com/roadmd/roadmd/controller/internal/southbound"
 	"github.com/roadmd/roadmd/internal/dpid"
 	"github.com/roadmd/roadmd/internal/pce"
-	"github.com/roadmd/roadmd/internal/topology"
 )
 
 // A cut or a repair is reported one channel at a time, by two nodes. Until a
@@ -34,11 +33,8 @@ func local(p pce.Point) southbound.Point { return southbound.Point{Port: p.Port,
 // Layout returns what southbound.Accept must know of the network.
 func (s *Service) Layout() southbound.Layout {
 	lines := map[dpid.ID][]uint32{}
-	for _, link := range s.topo.Links {
-		for _, end := range []topology.End{link.A, link.B} {
-			id := s.topo.Nodes[end.Node].DatapathID
-			lines[id] = append(lines[id], end.Port)
-		}
+	for i, n := range s.topo.Nodes {
+		lines[n.DatapathID] = s.topo.LinePorts(i)
 	}
 	return southbound.Layout{Plan: s.plan, Flexible: s.topo.Flexible, Lines: lines}
 }

@@ -26,6 +26,7 @@ type record struct {
 	Key     string            `json:"key,omitempty"`
 	Digest  string            `json:"digest,omitempty"`
 	Owner   string            `json:"owner,omitempty"`
+	Segment *Segment          `json:"segment,omitempty"` // as asked; Path says where it is
 
 	Established  bool `json:"established,omitempty"`
 	Proven       bool `json:"proven,omitempty"`
@@ -71,7 +72,7 @@ type linkRecord struct {
 func (s *Service) record(lp *lightpath) record {
 	r := record{
 		Version: recordVersion, Created: lp.created, Saved: time.Now(), Expires: lp.expires,
-		Request: lp.asked, Key: lp.asked.Key, Digest: lp.digest, Owner: lp.asked.Owner,
+		Request: lp.asked, Key: lp.asked.Key, Digest: lp.digest, Owner: lp.asked.Owner, Segment: lp.asked.segment,
 		Established: lp.established, Proven: lp.proven, Withdrawn: lp.withdrawn, Releasing: lp.releasing,
 		Restorations: lp.restorations, Path: s.pathRecord(lp.path),
 	}
@@ -192,7 +193,7 @@ func (s *Service) fitLink(l linkRecord, discovered bool) (int, error) {
 				return link, nil
 			}
 		}
-		if discovered && a != b && s.topo.Nodes[a].MayBeLine(l.APort) && s.topo.Nodes[b].MayBeLine(l.BPort) {
+		if discovered && a != b && !s.onBorder(want) && s.topo.Nodes[a].MayBeLine(l.APort) && s.topo.Nodes[b].MayBeLine(l.BPort) {
 			link := s.db.Join(want)
 			s.db.Withhold(link)
 			return link, nil
@@ -202,7 +203,7 @@ func (s *Service) fitLink(l linkRecord, discovered bool) (int, error) {
 }
 
 func (s *Service) fitPath(r pathRecord, discovered bool) (pce.Path, error) {
-	if len(r.Hops) < 2 || len(r.Links) != len(r.Hops)-1 {
+	if len(r.Hops) == 0 || len(r.Links) != len(r.Hops)-1 {
 		return pce.Path{}, fmt.Errorf("its path has %d nodes and %d links", len(r.Hops), len(r.Links))
 	}
 	path := pce.Path{Km: r.Km, Modulation: r.Modulation}

@@ -3,6 +3,7 @@ package lightpath
 import (
 	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -67,6 +68,9 @@ func (s *Service) reset() {
 	}
 	s.lightpaths, s.due = nil, nil
 	clear(s.stranded)
+	for holder := range s.held {
+		s.unhold(holder)
+	}
 	for i := range s.nodes {
 		s.nodes[i].late = nil
 		for p := range s.db.Points(i) {
@@ -123,6 +127,9 @@ func (s *Service) fit(r record, discovered bool) (*lightpath, error) {
 	if lp.path, err = s.fitPath(r.Path, discovered); err != nil {
 		return nil, err
 	}
+	if from, to := lp.path.Ends(); r.Segment != nil && !(covers(lp.from, from) && covers(lp.to, to)) {
+		return nil, errors.New("a border link that it ends on is now at another port")
+	}
 	for _, h := range r.Connects {
 		hop, err := s.fitHop(h)
 		if err != nil {
@@ -139,9 +146,16 @@ func (s *Service) fit(r record, discovered bool) (*lightpath, error) {
 	return lp, nil
 }
 
+func covers(asked, got pce.Terminal) bool {
+	return asked == got || asked == pce.Terminal{Node: got.Node}
+}
+
 func (s *Service) fitRequest(r record) (Request, error) {
 	asked := r.Request
-	asked.Key, asked.Owner = r.Key, r.Owner
+	asked.Key, asked.Owner, asked.segment = r.Key, r.Owner, r.Segment
+	if r.Segment != nil {
+		r.Segment.Owner = r.Owner
+	}
 	asked.Avoid = slices.DeleteFunc(slices.Clone(asked.Avoid), func(name string) bool {
 		_, ok := s.topo.Find(name)
 		return !ok // A node that is gone is avoided well enough.

@@ -29,6 +29,8 @@ type Request struct {
 
 	Key   string `json:"-"` // makes the request safe to repeat
 	Owner string `json:"-"` // the part of the controller that asks, and will release it
+
+	segment *Segment // set by Light, which leaves out all else but the nodes, key and owner
 }
 
 // terms are what a Request asks for, besides its ends.
@@ -41,6 +43,9 @@ type terms struct {
 
 // parse checks r, and returns its lightpath, with no id or path yet.
 func (s *Service) parse(r Request) (lp *lightpath, err error) {
+	if r.segment != nil {
+		return s.parseSegment(*r.segment)
+	}
 	lp = &lightpath{}
 	if lp.from, err = s.terminal("from", r.From, r.FromPort); err != nil {
 		return nil, err

@@ -44,7 +44,7 @@ func (s *Service) watchHome(lp *lightpath) {
 	case lp.switched:
 		lp.spare, lp.switched = pce.Path{}, false
 		s.stir(lp)
-	case s.revertWait > 0 && lp.displaced() && lp.spare.Hops == nil && lp.revertTimer == nil:
+	case s.revertWait > 0 && lp.asked.segment == nil && lp.displaced() && lp.spare.Hops == nil && lp.revertTimer == nil:
 		s.lookHome(lp, s.revertWait)
 	}
 }

@@ -40,6 +40,7 @@ type Service struct {
 	lightpaths []*lightpath        // oldest first
 	revertWait time.Duration       // 0 unless lightpaths revert
 	disturbed  map[int]time.Time   // by link: when a channel last failed or came back
+	held       map[string]*hold    // by holder
 	agenda
 	durable
 
@@ -56,6 +57,7 @@ func New(t *topology.Topology, plan optical.Plan, log *zap.Logger) (*Service, er
 	}
 	s := &Service{topo: t, plan: plan, log: log, db: db, nodes: make([]node, len(t.Nodes)), unsettled: map[int]*time.Timer{}}
 	s.disturbed, s.stranded = map[int]time.Time{}, map[*lightpath]bool{}
+	s.held = map[string]*hold{}
 	s.changed = sync.NewCond(&s.mu)
 	s.firstCookie = random()>>2 | 1<<62 // Far from zero, and from wrapping.
 	s.nextCookie = s.firstCookie
@@ -119,7 +121,13 @@ func (s *Service) Create(ctx context.Context, r Request) (Status, error) {
 		st.State = Planned
 		return st, nil
 	}
-	lp.id, lp.kept = s.newID(), keep(r)
+	lp.kept = keep(r)
+	return s.launch(ctx, lp)
+}
+
+// launch lists a lightpath that has its path, and waits for the outcome.
+func (s *Service) launch(ctx context.Context, lp *lightpath) (Status, error) {
+	lp.id = s.newID()
 	s.lightpaths = append(s.lightpaths, lp)
 	s.book(lp)
 	s.stir(lp)
@@ -161,9 +169,17 @@ func (s *Service) newID() string {
 
 // Delete releases a lightpath, and returns nil once every node has confirmed
 // that. After an error the lightpath stays listed, and its removal is retried.
+// It refuses a segment, unless the domain no longer has any neighbour.
 func (s *Service) Delete(ctx context.Context, id string) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if s.segmentOwner(id) != "" && len(s.topo.Borders) > 0 {
+		return errorf(Owned, "lightpath %s is a segment of a path across domains, which would stay lit in the others; release the whole path", id)
+	}
+	return s.delete(ctx, id)
+}
+
+func (s *Service) delete(ctx context.Context, id string) error {
 	if m := s.findMisfit(id); m != nil {
 		return s.deleteMisfit(m)
 	}

@@ -45,6 +45,12 @@ type Status struct {
 	RateGbps   float64   `json:"rate_gbps,omitempty"`
 	Expires    time.Time `json:"expires,omitzero"`
 	Owner      string    `json:"-"`
+	Key        string    `json:"-"`
+
+	// A segment is part of a path across domains. Either end may be on a border link.
+	Segment    bool   `json:"segment,omitempty"`
+	FromBorder string `json:"from_border,omitempty"`
+	ToBorder   string `json:"to_border,omitempty"`
 }
 
 func (s *Service) status(lp *lightpath) Status {
@@ -53,7 +59,8 @@ func (s *Service) status(lp *lightpath) Status {
 		ID: lp.id, State: lp.state(), Route: []string{}, Links: []int{}, Restorations: lp.restorations,
 		From: s.topo.Nodes[from.Node].Name, FromPort: from.Port,
 		To: s.topo.Nodes[to.Node].Name, ToPort: to.Port,
-		RateGbps: lp.rateGbps, Expires: lp.expires, Owner: lp.asked.Owner,
+		RateGbps: lp.rateGbps, Expires: lp.expires, Owner: lp.asked.Owner, Key: lp.asked.Key,
+		Segment: lp.asked.segment != nil, FromBorder: s.borderAt(from.Node, from.Port), ToBorder: s.borderAt(to.Node, to.Port),
 	}
 	if !lp.withdrawn {
 		for _, h := range lp.path.Hops {
@@ -112,6 +119,9 @@ func nanometres(f optical.Frequency) json.Number {
 
 // describe names a point for people.
 func (s *Service) describe(p pce.Point) string {
+	if border := s.borderAt(p.Node, p.Port); border != "" {
+		return fmt.Sprintf("channel %d of border link %s", p.Channel, border)
+	}
 	link, ok := s.db.LinkAt(p)
 	if !ok {
 		return fmt.Sprintf("port %d of %s", p.Port, s.topo.Nodes[p.Node].Name)
@@ -194,7 +204,7 @@ func (s *Service) nodeStatus(i int) NodeStatus {
 		switch m := s.db.Marks(pce.Point{Node: i, Port: p.Number}); {
 		case m&pce.Down != 0:
 			state = "down"
-		case m&pce.Reserved != 0:
+		case m&(pce.Reserved|pce.Held) != 0:
 			state = "used"
 		case m&pce.Taken != 0:
 			state = "taken"
@@ -217,7 +227,7 @@ func (s *Service) linkStatus(i int) LinkStatus {
 	l := s.db.Link(i)
 	st := LinkStatus{
 		A: s.topo.Nodes[l.A.Node].Name, APort: l.A.Port, B: s.topo.Nodes[l.B.Node].Name, BPort: l.B.Port, Km: l.Km,
-		State: "up", Used: marked(pce.Reserved), Taken: marked(pce.Taken), Down: marked(pce.Down),
+		State: "up", Used: marked(pce.Reserved | pce.Held), Taken: marked(pce.Taken), Down: marked(pce.Down),
 	}
 	switch {
 	case s.nodes[l.A.Node].agent == nil && s.nodes[l.B.Node].agent == nil:
