@@ -38,7 +38,7 @@ func (l *Lab) handler() http.Handler {
 
 func noController(w http.ResponseWriter, _ *http.Request) {
 	httpapi.Refuse(w, http.StatusNotFound, "no_controller",
-		"this lab's agents dial your own controller, so the reference controller and its lightpath routes are absent; "+
+		"this lab's agents dial your own controller, or that of their domain, so the reference controller and its lightpath routes are absent; "+
 			"there are only /readyz and /lab/v1/nodes, light, cut and repair")
 }
 

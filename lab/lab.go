@@ -33,6 +33,9 @@ const anyPort = "127.0.0.1:0"
 type Config struct {
 	// Topology is the name of a built-in topology, or the path of a file.
 	Topology string
+	// Domains, if set, are in place of Topology and Controllers. HTTP then serves
+	// only the lab's own routes.
+	Domains []Domain
 	// HTTP is where the controller's routes and the lab's own are served. The
 	// default is a free port on loopback.
 	HTTP string
@@ -89,7 +92,8 @@ type Lab struct {
 	cfg        Config
 	topo       *topology.Topology
 	profiles   []string
-	controller *controller.Controller // Nil with Config.Controllers.
+	controller *controller.Controller // Nil with Config.Controllers or Config.Domains.
+	domains    []*domain
 	nodes      []*Node
 	fibers     []*emulator.Fiber // By link.
 	clients    []emulator.Client
@@ -102,7 +106,12 @@ type Lab struct {
 func New(cfg Config) (_ *Lab, err error) {
 	cfg.Log = cmp.Or(cfg.Log, zap.NewNop())
 	l := &Lab{cfg: cfg}
-	if l.topo, err = cfg.topology(); err != nil {
+	if len(cfg.Domains) > 0 {
+		err = l.loadDomains()
+	} else {
+		l.topo, err = cfg.topology()
+	}
+	if err != nil {
 		return nil, err
 	}
 	if l.topo.Flexible && cmp.Or(cfg.Profile, "mapping") == "mapping" {
@@ -161,8 +170,8 @@ func splitProfiles(list string, nodes int) ([]string, error) {
 }
 
 func (l *Lab) addController() (err error) {
-	if len(l.cfg.Controllers) > 0 {
-		return nil
+	if len(l.cfg.Controllers) > 0 || len(l.domains) > 0 {
+		return l.addDomainControllers()
 	}
 	cfg := controller.Config{
 		Topology: l.cfg.Topology, Network: l.topo, Routing: l.cfg.Routing,
@@ -174,11 +183,16 @@ func (l *Lab) addController() (err error) {
 		unwired.Links = nil
 		cfg.Network, cfg.Discovery = &unwired, controller.DiscoveryConfig{Method: l.cfg.Discover, ToneTime: l.cfg.ToneTime}
 	}
-	if trace := l.cfg.Trace; trace != nil {
-		cfg.Trace = func(node string, sent bool, text string) { trace(Message{Node: node, Down: sent, Text: text}) }
-	}
+	cfg.Trace = l.openFlowTrace()
 	l.controller, err = controller.New(cfg)
 	return err
+}
+
+func (l *Lab) openFlowTrace() func(node string, sent bool, text string) {
+	if l.cfg.Trace == nil {
+		return nil
+	}
+	return func(node string, sent bool, text string) { l.cfg.Trace(Message{Node: node, Down: sent, Text: text}) }
 }
 
 // discard closes the listeners of a lab that is half built.
@@ -186,8 +200,8 @@ func (l *Lab) discard() {
 	if l.http != nil {
 		l.http.Close()
 	}
-	if l.controller != nil {
-		l.controller.Close()
+	for _, c := range l.controllers() {
+		c.Close()
 	}
 	for _, n := range l.nodes {
 		n.tl1.Close()
@@ -205,8 +219,8 @@ func (l *Lab) Run(ctx context.Context) error {
 		devices = append(devices, func(ctx context.Context) error { return n.Device.Serve(ctx, n.tl1) })
 		agents = append(agents, n.agent.Run)
 	}
-	if l.controller != nil {
-		agents = append(agents, l.controller.Run)
+	for _, c := range l.controllers() {
+		agents = append(agents, c.Run)
 	}
 	devices = append(devices, func(ctx context.Context) error { return emulator.Carry(ctx, l.clients) })
 	web := func(ctx context.Context) error { return l.endpoint.Serve(ctx, l.http, l.handler(), l.cfg.Log) }
@@ -249,11 +263,10 @@ func (l *Lab) Connected() error {
 			return fmt.Errorf("%s: %w", n.Name, err)
 		}
 	}
-	if l.controller == nil {
-		return nil
-	}
-	if absent := l.controller.Absent(); len(absent) > 0 {
-		return fmt.Errorf("not connected to the controller: %s", strings.Join(absent, ", "))
+	for _, c := range l.controllers() {
+		if absent := c.Absent(); len(absent) > 0 {
+			return fmt.Errorf("not connected to the controller: %s", strings.Join(absent, ", "))
+		}
 	}
 	return nil
 }

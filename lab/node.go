@@ -81,12 +81,8 @@ func (l *Lab) agentConfig(i int) agent.Config {
 			Listen:      []agent.Endpoint{{Address: "tcp:" + anyPort}},
 		},
 	}
-	for _, link := range l.topo.Links {
-		for _, end := range []topology.End{link.A, link.B} {
-			if end.Node == i {
-				cfg.Ports = append(cfg.Ports, linePort(end.Port))
-			}
-		}
+	for _, number := range l.topo.LinePorts(i) {
+		cfg.Ports = append(cfg.Ports, linePort(number))
 	}
 	cfg.Ports = append(cfg.Ports, l.testTransmitters(spec, len(cfg.Ports))...)
 	for _, p := range spec.AddDrop {
@@ -115,6 +111,8 @@ func (l *Lab) controllersOf(i int) []agent.Endpoint {
 	endpoints := slices.Clone(l.cfg.Controllers)
 	if l.controller != nil {
 		endpoints = []agent.Endpoint{{Address: "tcp:" + l.controller.OpenFlowAddr().String()}}
+	} else if d := l.domainOf(i); d != nil {
+		endpoints = []agent.Endpoint{d.endpoint()}
 	}
 	for j, e := range endpoints {
 		endpoints[j].Profile = cmp.Or(e.Profile, l.profiles[i%len(l.profiles)])

@@ -40,6 +40,7 @@ func upCommand() *cobra.Command {
 	verbose := flags.BoolP("verbose", "v", false, "log every change, not only what goes wrong")
 	commandTimeFlag(cmd, &cfg.CommandTime)
 	controllers := flags.StringArray("controller", nil, "your own controller, as `tcp:HOST:PORT`, in place of the reference one; repeatable")
+	domains := flags.StringArray("domain", nil, domainUsage)
 	profiles := flags.StringArray("profile", []string{"mapping"}, profileUsage+"; give it once, or once for each --controller")
 	format := cli.FormatFlag(cmd)
 
@@ -53,6 +54,9 @@ func upCommand() *cobra.Command {
 			cfg.HTTP = "127.0.0.1" + cfg.HTTP
 		}
 		if err := pairUp(&cfg, *controllers, *profiles); err != nil {
+			return cli.Usage(err)
+		}
+		if err := addDomains(&cfg, *domains, flags.Changed("topology")); err != nil {
 			return cli.Usage(err)
 		}
 		l, err := lab.New(cfg)

@@ -33,6 +33,8 @@ type draftBorder struct {
 // sharedName is strict, since two operators have to spell such a name alike.
 var sharedName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$`)
 
+const sharedSpelling = "up to 64 letters, digits, points, hyphens and underscores"
+
 func borderKey(i int) string { return fmt.Sprintf("borders[%d]", i) }
 
 // FindBorder returns the border link with this name, in any letter case.
@@ -101,17 +103,16 @@ func (t *Topology) addBorders(borders []draftBorder) error {
 }
 
 func (t *Topology) checkBorder(d draftBorder) (Border, error) {
-	const spelling = "up to 64 letters, digits, points, hyphens and underscores"
 	b := Border{Name: tidy(d.Name), Peer: tidy(d.Peer), Km: d.Km}
 	node, known := t.Find(d.Node)
 	_, repeated := t.FindBorder(b.Name)
 	switch {
 	case !sharedName.MatchString(b.Name):
-		return b, fmt.Errorf("name is %.80q; give what both domains call the link, in %s", b.Name, spelling)
+		return b, fmt.Errorf("name is %.80q; give what both domains call the link, in %s", b.Name, sharedSpelling)
 	case repeated:
 		return b, fmt.Errorf("there is already a border link named %q", b.Name)
 	case !sharedName.MatchString(b.Peer):
-		return b, fmt.Errorf("peer is %.80q; give the name of the other domain, in %s", b.Peer, spelling)
+		return b, fmt.Errorf("peer is %.80q; give the name of the other domain, in %s", b.Peer, sharedSpelling)
 	case d.Node == "":
 		return b, errors.New("give node, where the link ends in this domain")
 	case !known:
