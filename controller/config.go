@@ -39,6 +39,8 @@ type Config struct {
 	Store string `yaml:"store"`
 	// Discovery says how links are found.
 	Discovery DiscoveryConfig `yaml:"discovery"`
+	// Grooming matters only if the topology has packet nodes.
+	Grooming GroomingConfig `yaml:"grooming"`
 	// Interdomain joins this network to those of other controllers.
 	Interdomain InterdomainConfig `yaml:"interdomain"`
 
@@ -123,6 +125,9 @@ func LoadConfig(path string) (Config, error) {
 	}
 	cfg.Interdomain.Anchor(file, filepath.Dir(path))
 	if err := cfg.Interdomain.Check(); err != nil {
+		return Config{}, file.Locate(err)
+	}
+	if err := cfg.Grooming.check(); err != nil {
 		return Config{}, file.Locate(err)
 	}
 	if _, err := cfg.Discovery.check(); err != nil {

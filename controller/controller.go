@@ -16,6 +16,7 @@ import (
 
 	"github.com/roadmd/roadmd/controller/internal/api"
 	"github.com/roadmd/roadmd/controller/internal/edge"
+	"github.com/roadmd/roadmd/controller/internal/grooming"
 	"github.com/roadmd/roadmd/controller/internal/lightpath"
 	"github.com/roadmd/roadmd/controller/internal/southbound"
 	"github.com/roadmd/roadmd/controller/internal/survey"
@@ -33,7 +34,8 @@ type Controller struct {
 	trace      southbound.Tracer
 	lightpaths *lightpath.Service
 	layout     southbound.Layout
-	survey     *survey.Survey // nil unless links are discovered
+	survey     *survey.Survey    // nil unless links are discovered
+	groomer    *grooming.Groomer // nil unless the topology has packet nodes
 	handler    http.Handler
 	endpoints  endpoints
 	openFlow   net.Listener
@@ -110,7 +112,10 @@ func assemble(cfg Config) (*Controller, error) {
 	if len(topo.PacketLinks) > 0 {
 		c.edge = edge.New(topo.PacketLinks, c.lightpaths, c.log)
 	}
-	c.handler = web.Handler(api.New(c.lightpaths, c.Discovery))
+	if err := c.addGrooming(cfg.Grooming, topo, routing.Modulation); err != nil {
+		return nil, err
+	}
+	c.handler = web.Handler(api.New(c.lightpaths, c.Discovery, c.groomer))
 	return c, nil
 }
 

@@ -53,6 +53,14 @@ func (c *Controller) takeOffice(ctx context.Context) error {
 		term.Resign()
 		return err
 	}
+	if c.groomer != nil {
+		if err := c.groomer.Recover(term); err != nil {
+			c.lightpaths.Stop()
+			c.lightpaths.Wait()
+			term.Resign()
+			return err
+		}
+	}
 	o := &office{term: term}
 	o.ctx, o.end = context.WithCancel(context.WithoutCancel(ctx))
 	c.mu.Lock()
@@ -111,6 +119,9 @@ func (c *Controller) serveTerm(ctx context.Context) error {
 	}
 	if c.edge != nil {
 		o.work.Go(func() { c.edge.Run(o.ctx) })
+	}
+	if c.groomer != nil {
+		o.work.Go(func() { c.groomer.Run(o.ctx) })
 	}
 	for _, address := range c.endpoints.agents {
 		o.work.Go(func() { c.dialAgent(o.ctx, address) })

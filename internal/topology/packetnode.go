@@ -49,7 +49,7 @@ func (t *Topology) FindPacketNode(name string) (PacketNode, bool) {
 
 func (t *Topology) addPacketNodes(nodes []PacketNode) error {
 	if len(nodes) > 0 && !t.Flexible {
-		return yamlfile.Errorf("packet_nodes", "sliceable transponders need grid: flex")
+		return yamlfile.Errorf("packet_nodes", "sliceable transponders need grid: flexible")
 	}
 	used := map[string]bool{}
 	for _, l := range t.PacketLinks {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/roadmd/roadmd/controller/internal/events"
+	"github.com/roadmd/roadmd/controller/internal/grooming"
 	"github.com/roadmd/roadmd/controller/internal/lightpath"
 	"github.com/roadmd/roadmd/controller/internal/survey"
 	"github.com/roadmd/roadmd/internal/httpapi"
@@ -24,9 +25,9 @@ const internal = "internal"
 var description []byte
 
 // New returns the handler of every route.
-func New(s *lightpath.Service, discovered func() survey.Status) http.Handler {
+func New(s *lightpath.Service, discovered func() survey.Status, groomer *grooming.Groomer) http.Handler {
 	mux := http.NewServeMux()
-	for pattern, methods := range routes(s, discovered) {
+	for pattern, methods := range routes(s, discovered, groomer) {
 		mux.Handle(pattern, methods)
 	}
 	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
@@ -36,13 +37,17 @@ func New(s *lightpath.Service, discovered func() survey.Status) http.Handler {
 }
 
 // routes has exactly the paths and methods of openapi.yaml.
-func routes(s *lightpath.Service, discovered func() survey.Status) map[string]httpapi.Methods {
+func routes(s *lightpath.Service, discovered func() survey.Status, groomer *grooming.Groomer) map[string]httpapi.Methods {
 	feed := events.NewFeed(s)
 	l := lightpaths{s, newMetrics(feed)}
+	p := services{groomer}
 	return map[string]httpapi.Methods{
 		"/v1/lightpaths":            {"GET": view(s.List), "POST": l.create},
 		"/v1/lightpaths/{id}":       {"GET": l.get, "DELETE": l.delete},
 		"/v1/lightpaths/{id}/trace": {"GET": l.trace},
+		"/v1/services":              {"GET": view(p.list), "POST": p.ifGrooming(p.create)},
+		"/v1/services/{name}":       {"GET": p.ifGrooming(p.get), "DELETE": p.ifGrooming(p.delete)},
+		"/v1/virtual-links":         {"GET": view(p.links)},
 		"/v1/topology":              {"GET": view(s.Network)},
 		"/v1/alarms":                {"GET": view(func() []events.Alarm { return feed.Snapshot().Alarms })},
 		"/v1/events":                {"GET": streams{feed, make(chan struct{}, maxStreams)}.serve},

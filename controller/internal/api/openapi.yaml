@@ -69,6 +69,57 @@ paths:
           description: The hops, in the order of the route.
           content: {application/json: {schema: {$ref: "#/components/schemas/Trace"}}}
         default: {$ref: "#/components/responses/Refusal"}
+  /v1/services:
+    get:
+      operationId: listServices
+      summary: List the packet services, oldest first
+      responses:
+        "200":
+          description: Every service.
+          content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Service"}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+    post:
+      operationId: createService
+      summary: Groom a two-way packet service, and wait until its light and labels are confirmed
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/ServiceRequest"}}}
+      responses:
+        "200":
+          description: The service that a dry run found. Nothing is lit or held.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Service"}}}
+        "201":
+          description: The service is up.
+          headers: {Location: {schema: {type: string}}}
+          content: {application/json: {schema: {$ref: "#/components/schemas/Service"}}}
+        "409": {$ref: "#/components/responses/Refusal", description: Blocked or refused. What was made is rolled back.}
+        default: {$ref: "#/components/responses/Refusal"}
+  /v1/services/{name}:
+    parameters: [{name: name, in: path, required: true, schema: {type: string}}]
+    get:
+      operationId: getService
+      summary: Show one packet service
+      responses:
+        "200":
+          description: The service.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Service"}}}
+        default: {$ref: "#/components/responses/Refusal"}
+    delete:
+      operationId: deleteService
+      summary: Remove a packet service, and the light of each virtual link that it leaves empty
+      responses:
+        "204": {description: It is gone.}
+        "503": {$ref: "#/components/responses/Refusal", description: A label or a cross-connect may still be there.}
+        default: {$ref: "#/components/responses/Refusal"}
+  /v1/virtual-links:
+    get:
+      operationId: listVirtualLinks
+      summary: List the virtual links that packet services are on
+      responses:
+        "200":
+          description: Every virtual link.
+          content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/VirtualLink"}}}}
+        default: {$ref: "#/components/responses/Refusal"}
   /v1/topology:
     get:
       operationId: getTopology
@@ -179,6 +230,60 @@ components:
         channel: {type: integer, minimum: 0, description: "From 1. On a flexible grid, the first slot."}
         avoid: {$ref: "#/components/schemas/Names", description: Nodes to keep away from.}
         dry_run: {type: boolean, description: "Compute the path, and light nothing."}
+    ServiceRequest:
+      type: object
+      required: [from, to, gbps]
+      additionalProperties: false
+      properties:
+        name: {type: string, maxLength: 255, description: Printable ASCII with no slash. Made up if left out.}
+        from: {type: string, description: The name or router id of a packet node.}
+        to: {type: string}
+        gbps: {type: number, minimum: 0.001}
+        dry_run: {type: boolean, description: "Compute the routes, and commit nothing."}
+    Service:
+      type: object
+      required: [id, name, from, to, gbps, state, hops]
+      properties:
+        id: {type: integer, description: 0 in a dry run.}
+        name: {type: string}
+        from: {type: string}
+        to: {type: string}
+        gbps: {type: number}
+        state: {enum: [planned, lighting, up, down, releasing]}
+        detail: {type: string, description: Why it is not up.}
+        hops:
+          type: array
+          description: The client-layer route. The a of each link faces from.
+          items:
+            type: object
+            required: [link, label, reverse_label]
+            properties:
+              link: {$ref: "#/components/schemas/VirtualLink"}
+              label: {type: integer, description: The MPLS label from a to b.}
+              reverse_label: {type: integer}
+    VirtualLink:
+      type: object
+      required: [lightpath, a, b, state, metric, gbps, free_gbps, route, channel, slots, modulation, km]
+      properties:
+        lightpath: {type: string, description: Its id. Empty if only planned.}
+        a: {$ref: "#/components/schemas/VirtualLinkEnd"}
+        b: {$ref: "#/components/schemas/VirtualLinkEnd"}
+        state: {type: string, description: That of the lightpath.}
+        metric: {type: integer}
+        gbps: {type: number}
+        free_gbps: {type: number}
+        route: {$ref: "#/components/schemas/Names", description: "The server-layer route, from a to b."}
+        channel: {type: integer, description: The first slot. 0 while it has no light.}
+        slots: {type: integer}
+        modulation: {type: string}
+        km: {type: number}
+    VirtualLinkEnd:
+      type: object
+      required: [node, router_id, add_drop]
+      properties:
+        node: {type: string}
+        router_id: {type: string, format: ipv4}
+        add_drop: {type: array, items: {$ref: "#/components/schemas/Port"}, description: The port of each transceiver.}
     Lightpath:
       type: object
       required: [from, to, from_port, to_port, state, route, links, restorations]

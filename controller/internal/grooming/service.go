@@ -26,6 +26,7 @@ type Services interface {
 
 // The reasons that grooming adds to those of package lightpath.
 const (
+	Blocked      lightpath.Reason = "blocked"       // neither layer has room
 	NameTaken    lightpath.Reason = "name_taken"    // another service has that name
 	SwitchFailed lightpath.Reason = "switch_failed" // a packet switch did not confirm a change
 )
