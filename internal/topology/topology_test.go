@@ -212,5 +212,6 @@ func FuzzParse(f *testing.F) {
 	for _, name := range samples {
 		f.Add([]byte(sample(f, name)))
 	}
+	f.Add([]byte(westFile))
 	f.Fuzz(checkSound)
 }
