@@ -39,6 +39,8 @@ type Config struct {
 	Store string `yaml:"store"`
 	// Discovery says how links are found.
 	Discovery DiscoveryConfig `yaml:"discovery"`
+	// PCEP says where packet services are offered.
+	PCEP PCEPConfig `yaml:"pcep"`
 	// Grooming matters only if the topology has packet nodes.
 	Grooming GroomingConfig `yaml:"grooming"`
 	// Interdomain joins this network to those of other controllers.
@@ -128,6 +130,9 @@ func LoadConfig(path string) (Config, error) {
 		return Config{}, file.Locate(err)
 	}
 	if err := cfg.Grooming.check(); err != nil {
+		return Config{}, file.Locate(err)
+	}
+	if _, err := cfg.PCEP.address(); err != nil {
 		return Config{}, file.Locate(err)
 	}
 	if _, err := cfg.Discovery.check(); err != nil {

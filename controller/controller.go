@@ -18,6 +18,8 @@ import (
 	"github.com/roadmd/roadmd/controller/internal/edge"
 	"github.com/roadmd/roadmd/controller/internal/grooming"
 	"github.com/roadmd/roadmd/controller/internal/lightpath"
+	"github.com/roadmd/roadmd/controller/internal/mpls"
+	"github.com/roadmd/roadmd/controller/internal/pcep"
 	"github.com/roadmd/roadmd/controller/internal/southbound"
 	"github.com/roadmd/roadmd/controller/internal/survey"
 	"github.com/roadmd/roadmd/controller/internal/web"
@@ -42,7 +44,12 @@ type Controller struct {
 	http       net.Listener // may be nil
 	leadership
 
-	// These are nil unless the topology has packet links.
+	// These are nil unless PCEP is configured.
+	pcep      *pcep.Server
+	pcepPeers net.Listener
+
+	labels *mpls.Fabric
+	// These are nil unless the topology has packet switches.
 	edge     *edge.Service
 	switches net.Listener
 }
@@ -63,6 +70,10 @@ func New(cfg Config) (*Controller, error) {
 	}
 	c.log.Info("listening for OpenFlow", zap.Stringer("address", c.openFlow.Addr()), zap.Bool("tls", e.openFlow.TLS != nil))
 	if err := c.listenForSwitches(); err != nil {
+		c.Close()
+		return nil, err
+	}
+	if err := c.listenForPCEP(cfg.PCEP); err != nil {
 		c.Close()
 		return nil, err
 	}
@@ -109,10 +120,11 @@ func assemble(cfg Config) (*Controller, error) {
 	if err := c.addSurvey(cfg.Discovery, topo, plan); err != nil {
 		return nil, err
 	}
-	if len(topo.PacketLinks) > 0 {
-		c.edge = edge.New(topo.PacketLinks, c.lightpaths, c.log)
-	}
+	c.addSwitches(topo)
 	if err := c.addGrooming(cfg.Grooming, topo, routing.Modulation); err != nil {
+		return nil, err
+	}
+	if err := c.addPCEP(cfg.PCEP, topo, plan); err != nil {
 		return nil, err
 	}
 	c.handler = web.Handler(api.New(c.lightpaths, c.Discovery, c.groomer))
@@ -162,6 +174,9 @@ func (c *Controller) Close() {
 		}
 	}
 	c.openFlow.Close()
+	if c.pcepPeers != nil {
+		c.pcepPeers.Close()
+	}
 	if c.switches != nil {
 		c.switches.Close()
 	}
@@ -182,6 +197,9 @@ func (c *Controller) Run(ctx context.Context) error {
 	}
 	if c.survey != nil {
 		wg.Go(func() { c.survey.Run(ctx) })
+	}
+	if c.pcep != nil {
+		wg.Go(func() { c.accept(agents, c.pcepPeers, c.pcep.Serve) })
 	}
 	leading.Go(func() { c.lead(agents) })
 
@@ -212,7 +230,7 @@ func (c *Controller) accept(ctx context.Context, l net.Listener, serve func(cont
 			continue
 		}
 		// Running out of descriptors passes, and must not end restoration.
-		c.log.Error("accepting an OpenFlow connection", zap.Error(err))
+		c.log.Error("accepting a connection", zap.Stringer("address", l.Addr()), zap.Error(err))
 		select {
 		case <-time.After(time.Second):
 		case <-ctx.Done():

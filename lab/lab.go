@@ -55,6 +55,9 @@ type Config struct {
 	// Edge is where the packet switches of the topology connect. The default is a
 	// free port on loopback.
 	Edge string
+	// PCEP is given to the reference controller. If it listens, a topology without
+	// packet nodes gets them.
+	PCEP controller.PCEPConfig
 	// TAPs plug TAP devices into add/drop ports, each like "ROADM1:101=tap0".
 	TAPs []string
 
@@ -112,6 +115,9 @@ func New(cfg Config) (_ *Lab, err error) {
 		l.topo, err = cfg.topology()
 	}
 	if err != nil {
+		return nil, err
+	}
+	if err := l.preparePCEP(); err != nil {
 		return nil, err
 	}
 	if l.topo.Flexible && cmp.Or(cfg.Profile, "mapping") == "mapping" {
@@ -174,7 +180,7 @@ func (l *Lab) addController() (err error) {
 		return l.addDomainControllers()
 	}
 	cfg := controller.Config{
-		Topology: l.cfg.Topology, Network: l.topo, Routing: l.cfg.Routing,
+		Topology: l.cfg.Topology, Network: l.topo, Routing: l.cfg.Routing, PCEP: l.cfg.PCEP,
 		OpenFlow: controller.OpenFlowConfig{Listen: anyPort, Edge: cmp.Or(l.cfg.Edge, anyPort)},
 		Logger:   l.cfg.Log.Named("controller"),
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -36,6 +37,8 @@ func upCommand() *cobra.Command {
 	flags.StringVar(&cfg.HTTP, "http", defaultHTTP, "`address` of the controller's and the lab's routes")
 	flags.StringVar(&cfg.TokenFile, "token-file", "", "`file` that holds a token for those routes, which is needed beyond loopback")
 	flags.StringVar(&cfg.Edge, "edge", "", "`address` for the packet switches of the topology (default: a free port)")
+	flags.StringVar(&cfg.PCEP.Listen, "pcep", "", "serve PCEP at this `address`; a topology without packet nodes gets one at each ROADM")
+	flags.BoolVar(&cfg.PCEP.AllowPlaintext, "pcep-allow-plaintext", false, "let --pcep be beyond loopback, with no authentication")
 	flags.StringArrayVar(&cfg.TAPs, "tap", nil, "make an add/drop port a TAP device, as `NODE:PORT=DEVICE`; repeatable; Linux only")
 	verbose := flags.BoolP("verbose", "v", false, "log every change, not only what goes wrong")
 	commandTimeFlag(cmd, &cfg.CommandTime)
@@ -110,22 +113,33 @@ func announce(ctx context.Context, w io.Writer, format *cli.Format, l *lab.Lab) 
 		OpenFlow   string `json:"openflow"`
 		TL1        string `json:"tl1"`
 		HTTP       string `json:"http"`
+		RouterID   string `json:"router_id,omitempty"`
 	}
 	summary := struct {
 		HTTP  string `json:"http"`
 		Edge  string `json:"edge,omitempty"`
+		PCEP  string `json:"pcep,omitempty"`
 		Nodes []node `json:"nodes"`
 	}{HTTP: l.HTTPAddr().String()}
 	if edge := l.EdgeAddr(); edge != nil {
 		summary.Edge = "tcp:" + edge.String()
 	}
+	if pcep := l.PCEPAddr(); pcep != nil {
+		summary.PCEP = pcep.String()
+	}
 	for _, n := range l.Nodes() {
-		summary.Nodes = append(summary.Nodes, node{n.Name, n.DatapathID.String(), "tcp:" + n.OpenFlowAddr().String(), n.TL1Addr().String(), n.HTTPAddr().String()})
+		summary.Nodes = append(summary.Nodes, node{n.Name, n.DatapathID.String(), "tcp:" + n.OpenFlowAddr().String(), n.TL1Addr().String(), n.HTTPAddr().String(), l.RouterID(n.Name)})
 	}
 	return format.Print(w, summary, func(w io.Writer) {
 		fmt.Fprintln(w, "NODE\tDATAPATH ID\tAGENT (OpenFlow)\tDEVICE (TL1)\tAGENT (HTTP)")
 		for _, n := range summary.Nodes {
 			fmt.Fprintf(w, "%s\t%s\t%s\t%s\t%s\n", n.Name, n.DatapathID, n.OpenFlow, n.TL1, n.HTTP)
+		}
+		if summary.PCEP != "" {
+			fmt.Fprintf(w, "\nPCEP peers connect to %s.\nPACKET NODE\tROUTER ID\n", summary.PCEP)
+			for _, n := range summary.Nodes {
+				fmt.Fprintf(w, "%s\t%s\n", n.Name, cmp.Or(n.RouterID, "-"))
+			}
 		}
 		fmt.Fprintf(w, "\nThe devices take user %s with password %s.\n", lab.Username, lab.Password)
 		if summary.Edge != "" {

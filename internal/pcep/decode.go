@@ -91,7 +91,7 @@ func decodeTLVs(b []byte) (tlvs, error) {
 		if t[kind] == nil {
 			t[kind] = b[:n]
 		}
-		b = b[n+-n&3:]
+		b = b[(n+3)&^3:]
 	}
 	return t, nil
 }
