@@ -7,7 +7,10 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/roadmd/roadmd/controller/internal/edge"
+	"github.com/roadmd/roadmd/controller/internal/mpls"
 	"github.com/roadmd/roadmd/internal/ofnet"
+	"github.com/roadmd/roadmd/internal/topology"
 )
 
 const defaultEdge = "127.0.0.1:6654"
@@ -22,7 +25,22 @@ func (of OpenFlowConfig) edgeAddress(tls *ofnet.Credentials) (ofnet.Address, err
 	return ofnet.ListenAddress(key, scheme+address, of.AllowPlaintext, tls)
 }
 
-// listenForSwitches opens nothing unless the topology has packet links.
+// addSwitches admits the switches of the topology's packet links and packet nodes.
+func (c *Controller) addSwitches(topo *topology.Topology) {
+	c.labels = mpls.New(topo.Clients, c.log)
+	service, needed := edge.New(topo.PacketLinks, c.lightpaths, c.log), len(topo.PacketLinks) > 0
+	for _, p := range topo.PacketNodes {
+		if p.Switch != 0 {
+			service.Attach(p.Switch, c.labels)
+			needed = true
+		}
+	}
+	if needed {
+		c.edge = service
+	}
+}
+
+// listenForSwitches opens nothing unless the topology has packet switches.
 func (c *Controller) listenForSwitches() error {
 	if c.edge == nil {
 		return nil
@@ -37,7 +55,7 @@ func (c *Controller) listenForSwitches() error {
 }
 
 // EdgeAddr returns the address that packet switches connect to, or nil if the
-// topology has no packet link.
+// topology has none.
 func (c *Controller) EdgeAddr() net.Addr {
 	if c.switches == nil {
 		return nil

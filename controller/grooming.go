@@ -47,7 +47,7 @@ func (c *Controller) addGrooming(cfg GroomingConfig, topo *topology.Topology, ta
 		return err
 	}
 	c.groomer = grooming.New(grooming.Config{
-		Topology: topo, Lightpaths: c.lightpaths, Log: c.log,
+		Topology: topo, Lightpaths: c.lightpaths, Switches: c.labels, Log: c.log,
 		Transponder: cfg.transponder(table), Routing: table,
 	})
 	return nil

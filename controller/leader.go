@@ -122,6 +122,7 @@ func (c *Controller) serveTerm(ctx context.Context) error {
 	}
 	if c.groomer != nil {
 		o.work.Go(func() { c.groomer.Run(o.ctx) })
+		o.work.Go(func() { c.labels.Run(o.ctx, c.groomer.LSPs) })
 	}
 	for _, address := range c.endpoints.agents {
 		o.work.Go(func() { c.dialAgent(o.ctx, address) })

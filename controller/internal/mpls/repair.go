@@ -3,11 +3,13 @@ package mpls
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"go.uber.org/zap"
 
 	"github.com/roadmd/roadmd/controller/internal/edge"
+	"github.com/roadmd/roadmd/controller/internal/grooming"
 	"github.com/roadmd/roadmd/internal/dpid"
 	"github.com/roadmd/roadmd/internal/openflow"
 )
@@ -45,9 +47,10 @@ func (f *Fabric) doubt(id dpid.ID) {
 	}
 }
 
-// Run repairs switches until ctx ends. It then forgets the LSPs, which the next
-// leader may remove, and leaves their flows in place.
-func (f *Fabric) Run(ctx context.Context) {
+// Run adopts the LSPs that are on record, and repairs switches until ctx ends. It
+// then forgets the LSPs, which the next leader may remove, and leaves their flows.
+func (f *Fabric) Run(ctx context.Context, recorded func() []grooming.LSP) {
+	f.adopt(recorded)
 	defer f.forget()
 	for {
 		select {
@@ -61,6 +64,14 @@ func (f *Fabric) Run(ctx context.Context) {
 		case <-ctx.Done():
 		}
 	}
+}
+
+// adopt asks under the lock, so that it cannot revive an LSP that was just removed.
+func (f *Fabric) adopt(recorded func() []grooming.LSP) {
+	f.changing.Lock()
+	defer f.changing.Unlock()
+	older := slices.DeleteFunc(recorded(), func(p grooming.LSP) bool { return f.holds(p.ID) })
+	f.locked(func() { f.lsps = append(older, f.lsps...) })
 }
 
 func (f *Fabric) forget() {
