@@ -83,7 +83,7 @@ func (s *Server) report(v grooming.Service) pcep.Report {
 func (s *Server) path(v grooming.Service) pcep.Path {
 	p := pcep.Path{Bandwidth: pcep.Gbps(v.Gbps), Client: pcep.ERO{pcep.Router{ID: s.address(v.From)}}}
 	for _, h := range v.Hops {
-		if h.Label != 0 {
+		if v.ID != 0 { // A plan holds no label.
 			p.Client = append(p.Client, pcep.Label(h.Label))
 		}
 		p.Client = append(p.Client, pcep.Router{ID: h.Link.B.RouterID})
