@@ -127,7 +127,7 @@ func (s *Service) fit(r record, discovered bool) (*lightpath, error) {
 	if lp.path, err = s.fitPath(r.Path, discovered); err != nil {
 		return nil, err
 	}
-	if from, to := lp.path.Ends(); r.Segment != nil && !(covers(lp.from, from) && covers(lp.to, to)) {
+	if from, to := lp.path.Ends(); r.Segment != nil && (!covers(lp.from, from) || !covers(lp.to, to)) {
 		return nil, errors.New("a border link that it ends on is now at another port")
 	}
 	for _, h := range r.Connects {
