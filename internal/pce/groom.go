@@ -31,8 +31,8 @@ type VirtualLink struct {
 	FreeMbps int
 }
 
-// A Leg takes a service from one packet node to the next.
-type Leg struct {
+// A PacketLeg takes a service from one packet node to the next.
+type PacketLeg struct {
 	From, To int
 	// Link is an index into PacketLayer.Links, or NewLink.
 	Link int
@@ -43,11 +43,11 @@ type Leg struct {
 	Mbps         int
 }
 
-// NewLink is the Link of a Leg that needs a lightpath.
+// NewLink is the Link of a PacketLeg that needs a lightpath.
 const NewLink = -1
 
 // Metric returns the metric that a new link inherits from its lightpath.
-func (l Leg) Metric() int { return max(1, len(l.Route.Links)-3) }
+func (l PacketLeg) Metric() int { return max(1, len(l.Route.Links)-3) }
 
 // Mbps converts from Gb/s.
 func Mbps(gbps float64) int { return int(math.Round(gbps * 1000)) }
@@ -76,7 +76,7 @@ func NewGroomer(g *Graph, s *Spectrum, m Modulation) *Groomer {
 
 // Route returns the legs of a service between two different nodes, or nil if it is
 // blocked. It takes nothing from the layer or the spectrum.
-func (g *Groomer) Route(layer PacketLayer, from, to, mbps int) []Leg {
+func (g *Groomer) Route(layer PacketLayer, from, to, mbps int) []PacketLeg {
 	// Step 1 keeps to the virtual links that exist.
 	s := layerSearch{Groomer: g, layer: layer, mbps: mbps}
 	if legs := s.run(from, to); legs != nil {

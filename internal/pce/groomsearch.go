@@ -47,7 +47,7 @@ type stride struct {
 	starts Set // the slots at which it could begin
 }
 
-func (s *layerSearch) run(from, to int) []Leg {
+func (s *layerSearch) run(from, to int) []PacketLeg {
 	settled := make([][stages][]*stride, len(s.layer.Nodes))
 	s.queue = append(s.queue[:0], &stride{node: from})
 	for len(s.queue) > 0 {
@@ -152,9 +152,9 @@ func (t *stride) crossed(link int) bool {
 	return false
 }
 
-func (s *layerSearch) legs(t *stride) (legs []Leg) {
+func (s *layerSearch) legs(t *stride) (legs []PacketLeg) {
 	for t.before != nil {
-		leg := Leg{To: t.node, Link: t.link}
+		leg := PacketLeg{To: t.node, Link: t.link}
 		if t = t.before; t.stage == inROADM {
 			leg.Link, leg.Transceivers, leg.Mbps = NewLink, s.transceivers, s.opticalMbps
 			leg.Assignment = Assignment{t.route(), Block{t.starts.First(), s.slots}, s.format.Name}

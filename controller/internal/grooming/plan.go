@@ -140,7 +140,7 @@ func (p *planner) explain(network lightpath.Network, from, to string, gbps float
 }
 
 // link returns the virtual link of a leg. A new one takes its transceivers.
-func (p *planner) link(leg pce.Leg) VirtualLink {
+func (p *planner) link(leg pce.PacketLeg) VirtualLink {
 	if leg.Link != pce.NewLink {
 		return p.usable[leg.Link].from(p.topo.Nodes[leg.From].Name)
 	}
