@@ -17,6 +17,7 @@ import (
 	"github.com/roadmd/roadmd/controller/internal/api"
 	"github.com/roadmd/roadmd/controller/internal/edge"
 	"github.com/roadmd/roadmd/controller/internal/grooming"
+	"github.com/roadmd/roadmd/controller/internal/interdomain"
 	"github.com/roadmd/roadmd/controller/internal/lightpath"
 	"github.com/roadmd/roadmd/controller/internal/mpls"
 	"github.com/roadmd/roadmd/controller/internal/pcep"
@@ -48,6 +49,10 @@ type Controller struct {
 	pcep      *pcep.Server
 	pcepPeers net.Listener
 
+	// These are nil unless a domain is configured.
+	domain      *interdomain.Service
+	domainPeers net.Listener
+
 	labels *mpls.Fabric
 	// These are nil unless the topology has packet switches.
 	edge     *edge.Service
@@ -74,6 +79,10 @@ func New(cfg Config) (*Controller, error) {
 		return nil, err
 	}
 	if err := c.listenForPCEP(cfg.PCEP); err != nil {
+		c.Close()
+		return nil, err
+	}
+	if err := c.listenForDomains(cfg.Interdomain); err != nil {
 		c.Close()
 		return nil, err
 	}
@@ -127,7 +136,10 @@ func assemble(cfg Config) (*Controller, error) {
 	if err := c.addPCEP(cfg.PCEP, topo, plan); err != nil {
 		return nil, err
 	}
-	c.handler = web.Handler(api.New(c.lightpaths, c.Discovery, c.groomer))
+	if err := c.addDomain(cfg.Interdomain, topo, routing.Modulation); err != nil {
+		return nil, err
+	}
+	c.handler = web.Handler(api.New(c.lightpaths, c.Discovery, c.groomer, c.domain))
 	return c, nil
 }
 
@@ -174,6 +186,9 @@ func (c *Controller) Close() {
 		}
 	}
 	c.openFlow.Close()
+	if c.domainPeers != nil {
+		c.domainPeers.Close()
+	}
 	if c.pcepPeers != nil {
 		c.pcepPeers.Close()
 	}
@@ -200,6 +215,9 @@ func (c *Controller) Run(ctx context.Context) error {
 	}
 	if c.pcep != nil {
 		wg.Go(func() { c.accept(agents, c.pcepPeers, c.pcep.Serve) })
+	}
+	if c.domain != nil {
+		wg.Go(func() { c.serveDomains(ctx) })
 	}
 	leading.Go(func() { c.lead(agents) })
 

@@ -61,6 +61,12 @@ func (c *Controller) takeOffice(ctx context.Context) error {
 			return err
 		}
 	}
+	if err := c.recoverDomain(term); err != nil {
+		c.lightpaths.Stop()
+		c.lightpaths.Wait()
+		term.Resign()
+		return err
+	}
 	o := &office{term: term}
 	o.ctx, o.end = context.WithCancel(context.WithoutCancel(ctx))
 	c.mu.Lock()
@@ -123,6 +129,9 @@ func (c *Controller) serveTerm(ctx context.Context) error {
 	if c.groomer != nil {
 		o.work.Go(func() { c.groomer.Run(o.ctx) })
 		o.work.Go(func() { c.labels.Run(o.ctx, c.groomer.LSPs) })
+	}
+	if c.domain != nil {
+		o.work.Go(func() { c.domain.Run(o.ctx) })
 	}
 	for _, address := range c.endpoints.agents {
 		o.work.Go(func() { c.dialAgent(o.ctx, address) })

@@ -15,7 +15,7 @@ func newRoot() *cobra.Command {
 		Use:   "roadmctl",
 		Short: "Work with roadmd agents, the controller and TL1 devices",
 	}
-	root.AddCommand(newTL1Command(), dialectCommand(), lightpathCommand(), networkCommand(), discoveryCommand(), topologyFileCommand(), onosCommand())
+	root.AddCommand(newTL1Command(), dialectCommand(), lightpathCommand(), interdomainCommand(), networkCommand(), discoveryCommand(), topologyFileCommand(), onosCommand())
 	root.AddCommand(pcepCommand())
 	root.AddCommand(agentCommands()...)
 	return root

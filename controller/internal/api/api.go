@@ -11,6 +11,7 @@ import (
 
 	"github.com/roadmd/roadmd/controller/internal/events"
 	"github.com/roadmd/roadmd/controller/internal/grooming"
+	"github.com/roadmd/roadmd/controller/internal/interdomain"
 	"github.com/roadmd/roadmd/controller/internal/lightpath"
 	"github.com/roadmd/roadmd/controller/internal/survey"
 	"github.com/roadmd/roadmd/internal/httpapi"
@@ -25,9 +26,9 @@ const internal = "internal"
 var description []byte
 
 // New returns the handler of every route.
-func New(s *lightpath.Service, discovered func() survey.Status, groomer *grooming.Groomer) http.Handler {
+func New(s *lightpath.Service, discovered func() survey.Status, groomer *grooming.Groomer, domain *interdomain.Service) http.Handler {
 	mux := http.NewServeMux()
-	for pattern, methods := range routes(s, discovered, groomer) {
+	for pattern, methods := range routes(s, discovered, groomer, domain) {
 		mux.Handle(pattern, methods)
 	}
 	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
@@ -37,10 +38,10 @@ func New(s *lightpath.Service, discovered func() survey.Status, groomer *groomin
 }
 
 // routes has exactly the paths and methods of openapi.yaml.
-func routes(s *lightpath.Service, discovered func() survey.Status, groomer *grooming.Groomer) map[string]httpapi.Methods {
+func routes(s *lightpath.Service, discovered func() survey.Status, groomer *grooming.Groomer, domain *interdomain.Service) map[string]httpapi.Methods {
 	feed := events.NewFeed(s)
 	l := lightpaths{s, newMetrics(feed)}
-	p := services{groomer}
+	p, x := services{groomer}, crossings{domain}
 	return map[string]httpapi.Methods{
 		"/v1/lightpaths":            {"GET": view(s.List), "POST": l.create},
 		"/v1/lightpaths/{id}":       {"GET": l.get, "DELETE": l.delete},
@@ -55,6 +56,10 @@ func routes(s *lightpath.Service, discovered func() survey.Status, groomer *groo
 		"/v1/openapi.yaml":          {"GET": describe},
 		"/metrics":                  {"GET": l.metrics.ServeHTTP},
 		"/readyz":                   {"GET": httpapi.Readiness(func() error { return nil }).ServeHTTP},
+
+		"/v1/interdomain":                 {"GET": x.ifOn(view(domain.Counts))},
+		"/v1/interdomain/lightpaths":      {"GET": x.ifOn(view(domain.List)), "POST": x.ifOn(x.create)},
+		"/v1/interdomain/lightpaths/{id}": {"GET": x.ifOn(x.get), "DELETE": x.ifOn(x.delete)},
 	}
 }
 

@@ -19,7 +19,7 @@ import (
 
 // testbed has no agent connected, so a sound request gets as far as node_away.
 // The answers that need switches are tested in package controller.
-func testbed(t testing.TB) http.Handler { return New(testService(t), survey.Off, nil) }
+func testbed(t testing.TB) http.Handler { return New(testService(t), survey.Off, nil, nil) }
 
 func testService(t testing.TB) *lightpath.Service {
 	topo, err := topology.Load("testbed")

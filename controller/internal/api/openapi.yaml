@@ -120,6 +120,53 @@ paths:
           description: Every virtual link.
           content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/VirtualLink"}}}}
         default: {$ref: "#/components/responses/Refusal"}
+  /v1/interdomain:
+    get:
+      operationId: countCrossings
+      summary: Count the requests that have reached this domain since the controller started
+      responses:
+        "200":
+          description: The counts.
+          content: {application/json: {schema: {$ref: "#/components/schemas/DomainCounts"}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /v1/interdomain/lightpaths:
+    get:
+      operationId: listCrossings
+      summary: List this domain's part of each lightpath across domains
+      responses:
+        "200":
+          description: Oldest first.
+          content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Crossing"}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+    post:
+      operationId: createCrossing
+      summary: Light a path to another domain, and wait until every domain has confirmed it
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/CrossingRequest"}}}
+      responses:
+        "201":
+          description: The lightpath is lit.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Crossing"}}}
+        "409": {$ref: "#/components/responses/Refusal", description: Blocked or refused. What was made is rolled back.}
+        default: {$ref: "#/components/responses/Refusal"}
+  /v1/interdomain/lightpaths/{id}:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      operationId: getCrossing
+      summary: Show this domain's part of one lightpath
+      responses:
+        "200":
+          description: The part.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Crossing"}}}
+        default: {$ref: "#/components/responses/Refusal"}
+    delete:
+      operationId: deleteCrossing
+      summary: Release a lightpath that starts here, in every domain
+      responses:
+        "204": {description: It is gone.}
+        "503": {$ref: "#/components/responses/Refusal", description: A domain has not confirmed. The release is retried.}
+        default: {$ref: "#/components/responses/Refusal"}
   /v1/topology:
     get:
       operationId: getTopology
@@ -205,6 +252,38 @@ components:
     Names: {type: array, items: {type: string}}
     Port: {type: integer, minimum: 0, maximum: 4294967295}
     Channels: {type: array, items: {type: integer, minimum: 1}}
+    DomainCounts:
+      type: object
+      required: [domain, lit, regenerated, blocked]
+      properties:
+        domain: {type: string}
+        lit: {type: integer}
+        regenerated: {type: integer, description: How many of those lit are regenerated in this domain.}
+        blocked: {type: integer}
+    CrossingRequest:
+      type: object
+      required: [from, to]
+      additionalProperties: false
+      properties:
+        from: {type: string, description: A node of this domain.}
+        to: {type: string, description: An address in another domain.}
+        rate_gbps: {type: number, default: 100}
+        duration: {type: string, examples: [90s]}
+    Crossing:
+      type: object
+      required: [id, from, to, rate_gbps, state, regenerated, segments]
+      properties:
+        id: {type: string, description: The same in every domain.}
+        from: {type: string}
+        to: {type: string}
+        rate_gbps: {type: number}
+        state: {type: string, enum: [lighting, up, restoring, down, releasing]}
+        detail: {type: string}
+        expires: {type: string, format: date-time}
+        upstream: {type: string}
+        downstream: {type: string}
+        regenerated: {type: boolean, description: Whether this domain regenerates the light where it enters.}
+        segments: {type: array, items: {$ref: "#/components/schemas/Lightpath"}}
     Refusal:
       type: object
       required: [reason, error]

@@ -22,7 +22,7 @@ func TestDescriptionHasExactlyTheRoutes(t *testing.T) {
 			described = append(described, strings.ToUpper(method)+" "+path)
 		}
 	}
-	for path, methods := range routes(testService(t), nil, nil) {
+	for path, methods := range routes(testService(t), nil, nil, nil) {
 		for method := range methods {
 			served = append(served, method+" "+path)
 		}

@@ -17,6 +17,7 @@ import (
 
 const (
 	defaultLease         = 30 * time.Second
+	maxLease             = 5 * time.Minute // the longest hold
 	minSecret, maxSecret = 16, 4096
 )
 
@@ -27,7 +28,8 @@ type Config struct {
 	// Listen is the host:port that peers call. Beyond loopback it needs TLS.
 	Listen string            `yaml:"listen"`
 	TLS    httpapi.TLSConfig `yaml:"tls"`
-	// Lease is how long an offer is held for its reply. The default is 30 s.
+	// Lease is how long offers are held, and light waits to be confirmed. The
+	// default is 30 s.
 	Lease time.Duration `yaml:"lease"`
 	// Domains is the domain graph, which is the same in every domain.
 	Domains []Domain `yaml:"domains"`
@@ -72,8 +74,8 @@ func (c *Config) Anchor(file *yamlfile.File, dir string) {
 	anchor("tls.cert_file", &c.TLS.CertFile)
 	anchor("tls.key_file", &c.TLS.KeyFile)
 	for i := range c.Peers {
-		anchor("peers", &c.Peers[i].SecretFile)
-		anchor("peers", &c.Peers[i].CAFile)
+		anchor(fmt.Sprintf("peers[%d].secret_file", i), &c.Peers[i].SecretFile)
+		anchor(fmt.Sprintf("peers[%d].ca_file", i), &c.Peers[i].CAFile)
 	}
 }
 
@@ -100,8 +102,8 @@ func (c Config) check() (s settings, err error) {
 	if s.atlas, err = c.atlas(); err != nil {
 		return s, err
 	}
-	if c.Lease < 0 {
-		return s, yamlfile.Errorf("interdomain.lease", "%v is negative", c.Lease)
+	if c.Lease < 0 || c.Lease > maxLease {
+		return s, yamlfile.Errorf("interdomain.lease", "%v is not from 0 to %v", c.Lease, maxLease)
 	}
 	if err := checkAddress(c.Listen, c.TLS.CertFile != "", "tls"); err != nil {
 		return s, yamlfile.Errorf("interdomain.listen", "%w", err)

@@ -39,3 +39,11 @@ type Status struct {
 	// Segments are our pieces of it, in order from the source.
 	Segments []lightpath.Status `json:"segments"`
 }
+
+// Counts are of the requests that have reached a domain since its controller started.
+type Counts struct {
+	Domain      string `json:"domain"`
+	Lit         int    `json:"lit"`
+	Regenerated int    `json:"regenerated"` // of those lit, in this domain
+	Blocked     int    `json:"blocked"`     // here or beyond
+}

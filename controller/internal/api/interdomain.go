@@ -1,0 +1,54 @@
+package api
+
+import (
+	"net/http"
+
+	"github.com/roadmd/roadmd/controller/internal/interdomain"
+	"github.com/roadmd/roadmd/controller/internal/lightpath"
+	"github.com/roadmd/roadmd/internal/httpapi"
+)
+
+const crossingExample = `{"from": "W1", "to": "10.2.0.7", "rate_gbps": 100, "duration": "1h"}`
+
+// crossings are the lightpaths across domains. service is nil unless one is configured.
+type crossings struct{ service *interdomain.Service }
+
+func (c crossings) ifOn(serve http.HandlerFunc) http.HandlerFunc {
+	if c.service != nil {
+		return serve
+	}
+	return func(w http.ResponseWriter, _ *http.Request) {
+		httpapi.Refuse(w, http.StatusNotFound, string(lightpath.NotFound), "this controller has no domain; set interdomain.domain")
+	}
+}
+
+func (c crossings) get(w http.ResponseWriter, r *http.Request) {
+	status, err := c.service.Get(r.PathValue("id"))
+	if err != nil {
+		fail(w, err)
+		return
+	}
+	httpapi.Reply(w, http.StatusOK, status)
+}
+
+func (c crossings) create(w http.ResponseWriter, r *http.Request) {
+	var request interdomain.Request
+	if !httpapi.Decode(w, r, &request, crossingExample) {
+		return
+	}
+	status, err := c.service.Create(r.Context(), request)
+	if err != nil {
+		fail(w, err)
+		return
+	}
+	w.Header().Set("Location", "/v1/interdomain/lightpaths/"+status.ID)
+	httpapi.Reply(w, http.StatusCreated, status)
+}
+
+func (c crossings) delete(w http.ResponseWriter, r *http.Request) {
+	if err := c.service.Delete(r.Context(), r.PathValue("id")); err != nil {
+		fail(w, err)
+		return
+	}
+	w.WriteHeader(http.StatusNoContent)
+}
