@@ -12,9 +12,9 @@ import (
 	"github.com/roadmd/roadmd/internal/outside"
 )
 
-// startPacketExample runs the example's script. When the test ends, the script
+// startPacketExample runs an example's script. When the test ends, the script
 // must have left nothing behind.
-func startPacketExample(t *testing.T, profile string) *process {
+func startPacketExample(t *testing.T, name string, args ...string) *process {
 	t.Helper()
 	outside.Program(t, "ovs-vswitchd", "openvswitch-switch")
 	outside.Program(t, "ping", "iputils-ping")
@@ -27,7 +27,7 @@ func startPacketExample(t *testing.T, profile string) *process {
 
 	watchSources()
 	tmp := t.TempDir()
-	p := start(t, "BIN="+binDir, "TMPDIR="+tmp, "../examples/packet-optical/run.sh", profile)
+	p := start(t, append([]string{"BIN=" + binDir, "TMPDIR=" + tmp, "../examples/" + name + "/run.sh"}, args...)...)
 	t.Cleanup(func() {
 		_ = p.cmd.Process.Signal(syscall.SIGTERM) // Killed, it could not clean up.
 		eventually(t, "the end of the script", p.ended)
@@ -43,7 +43,7 @@ func TestPingOverLight(t *testing.T) {
 	for _, profile := range []string{"mapping", "circuit"} {
 		t.Run(profile, func(t *testing.T) {
 			t.Parallel()
-			steps := strings.Split(startPacketExample(t, profile).wait(0), "\n== ")
+			steps := strings.Split(startPacketExample(t, "packet-optical", profile).wait(0), "\n== ")
 			if len(steps) != 6 {
 				t.Fatalf("got %d steps, want 5", len(steps)-1)
 			}
@@ -64,5 +64,5 @@ func TestPingOverLight(t *testing.T) {
 }
 
 func TestPacketExampleCleansUpAfterFailure(t *testing.T) {
-	wantText(t, startPacketExample(t, "no-such-profile").wait(1), "a program ended", `"no-such-profile"`)
+	wantText(t, startPacketExample(t, "packet-optical", "no-such-profile").wait(1), "a program ended", `"no-such-profile"`)
 }
