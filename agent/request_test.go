@@ -36,13 +36,13 @@ func (r *rig) askForLight(request agentapi.Request) <-chan string {
 func TestRequestByPacketIn(t *testing.T) {
 	withController(t, func(t *testing.T, r *rig, c *oftest.Conn) {
 		c.Echo()
-		for want, result := range map[string]requestwire.Result{"1f": requestwire.Transparent, "refused": requestwire.Refused} {
+		for want, result := range map[string]requestwire.Result{"1f": requestwire.Lit, "refused": requestwire.Refused} {
 			answer := r.askForLight(aRequest)
 			got, err := requestwire.ParseRequest(oftest.Next[*openflow.PacketIn](c))
 			if err != nil || got != (requestwire.Request{ID: got.ID, To: netip.MustParseAddr(aRequest.To), Gbps: 100, Duration: time.Minute}) {
 				t.Fatalf("got %v, %v", got, err)
 			}
-			c.Must(requestwire.Outcome{ID: got.ID + 1, Result: requestwire.Transparent, Text: "another's"}.Message(),
+			c.Must(requestwire.Outcome{ID: got.ID + 1, Result: requestwire.Lit, Text: "another's"}.Message(),
 				requestwire.Outcome{ID: got.ID, Result: result, Text: "1f"}.Message())
 			same(t, "the answer", <-answer, want)
 		}

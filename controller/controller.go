@@ -286,7 +286,7 @@ func (c *Controller) dialAgent(ctx context.Context, address ofnet.Address) {
 func (c *Controller) serveAgent(ctx context.Context, conn net.Conn) {
 	agent, err := southbound.Accept(ctx, conn, c.layout, c.trace)
 	if err == nil {
-		err = c.control(agent)
+		err = c.control(ctx, agent)
 		agent.Close(err)
 		agent.Wait()
 	}
@@ -296,7 +296,7 @@ func (c *Controller) serveAgent(ctx context.Context, conn net.Conn) {
 }
 
 // control returns when the connection ends, or at once if the agent is refused.
-func (c *Controller) control(agent *southbound.Switch) error {
+func (c *Controller) control(ctx context.Context, agent *southbound.Switch) error {
 	if err := c.fence(agent); err != nil {
 		return err
 	}
@@ -308,6 +308,7 @@ func (c *Controller) control(agent *southbound.Switch) error {
 	if c.survey != nil {
 		wg.Go(func() { c.survey.Serve(agent) })
 	}
+	wg.Go(func() { c.serveRequests(ctx, agent, c.lightpaths.Network().Nodes[node].Name) })
 	c.lightpaths.Serve(node, agent)
 	wg.Wait()
 	return nil

@@ -75,7 +75,7 @@ func (l *Lab) agentConfig(i int) agent.Config {
 			Username: Username, Password: Password,
 		},
 		Channels: l.topo.Channels,
-		HTTP:     agent.HTTPConfig{Listen: anyPort},
+		HTTP:     agent.HTTPConfig{Listen: anyPort, Requests: len(l.domains) > 0},
 		OpenFlow: agent.OpenFlowConfig{
 			Controllers: l.controllersOf(i),
 			Listen:      []agent.Endpoint{{Address: "tcp:" + anyPort}},

@@ -14,10 +14,10 @@ import (
 func requestCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "request ADDRESS", Short: "Have an agent ask its controller for a lightpath to another domain, from its own host",
-		Example: "  roadmctl request 10.2.0.14 --gbps 100 --duration 1h", Args: cobra.ExactArgs(1),
+		Example: "  roadmctl request 10.2.0.14 --rate 100 --duration 1h", Args: cobra.ExactArgs(1),
 	}
 	client, format := agentFlag(cmd), cli.FormatFlag(cmd)
-	gbps := cmd.Flags().Int("gbps", 100, "the `rate`, in Gb/s")
+	gbps := cmd.Flags().Int("rate", 100, "the rate, in `Gb/s`")
 	duration := cmd.Flags().Duration("duration", 0, "how long the lightpath stays (default: until it is released)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		var granted agentapi.Granted
@@ -26,11 +26,7 @@ func requestCommand() *cobra.Command {
 			return err
 		}
 		return format.Print(cmd.OutOrStdout(), granted, func(w io.Writer) {
-			kind := "transparent"
-			if granted.Translucent {
-				kind = "regenerated at a border"
-			}
-			fmt.Fprintf(w, "Lightpath %s to %s is up, %s.\n", granted.ID, args[0], kind)
+			fmt.Fprintf(w, "Lightpath %s to %s is up.\n", granted.ID, args[0])
 		})
 	}
 	return cmd

@@ -20,8 +20,7 @@ type Request struct {
 
 // Granted answers a Request whose lightpath is lit.
 type Granted struct {
-	ID          string `json:"id"`
-	Translucent bool   `json:"translucent"`
+	ID string `json:"id"`
 }
 
 // Status is what an agent knows. Its texts may come from the device.

@@ -98,8 +98,7 @@ type Result uint16
 
 // The results.
 const (
-	Transparent Result = 1 + iota // Lit, with no regeneration.
-	Translucent                   // Lit, and regenerated at a border.
+	Lit Result = 1 + iota
 	Refused
 )
 
@@ -133,7 +132,7 @@ func ParseOutcome(m *openflow.PacketOut) (Outcome, error) {
 	switch {
 	case err != nil:
 		return Outcome{}, err
-	case b.Result < Transparent || b.Result > Refused:
+	case b.Result != Lit && b.Result != Refused:
 		return Outcome{}, fmt.Errorf("%w: unknown result %d", openflow.ErrBadExperimenterType, b.Result)
 	}
 	return Outcome{b.ID, b.Result, printable(string(text))}, nil

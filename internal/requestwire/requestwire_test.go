@@ -15,14 +15,14 @@ import (
 
 var (
 	request = Request{ID: 7, To: netip.MustParseAddr("10.2.0.14"), Gbps: 100, Duration: time.Minute}
-	outcome = Outcome{ID: 7, Result: Translucent, Text: "ab"}
+	outcome = Outcome{ID: 7, Result: Lit, Text: "ab"}
 )
 
 func TestBytes(t *testing.T) {
 	head := "020000000000 020000000000 88b6" + hex.EncodeToString(header[14:])
 	for want, got := range map[string][]byte{
 		head + "0001 00000007 00000064 000000000000ea60 00000000000000000000ffff0a02000e": request.Message().Data,
-		head + "0002 00000007 0002 6162": outcome.Message().Data,
+		head + "0002 00000007 0001 6162": outcome.Message().Data,
 	} {
 		if hex.EncodeToString(got) != strings.ReplaceAll(want, " ", "") {
 			t.Errorf("got %x, want %s", got, want)

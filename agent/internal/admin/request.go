@@ -55,7 +55,7 @@ func (ask Requester) serve(w http.ResponseWriter, r *http.Request) {
 	case o.Result == requestwire.Refused:
 		httpapi.Refuse(w, http.StatusConflict, "refused", o.Text)
 	default:
-		httpapi.Reply(w, http.StatusCreated, agentapi.Granted{ID: o.Text, Translucent: o.Result == requestwire.Translucent})
+		httpapi.Reply(w, http.StatusCreated, agentapi.Granted{ID: o.Text})
 	}
 }
 

@@ -23,7 +23,7 @@ func TestWhoMayAskForLight(t *testing.T) {
 		asked := false
 		ask := Requester(func(context.Context, requestwire.Request) (requestwire.Outcome, error) {
 			asked = true
-			return requestwire.Outcome{Result: requestwire.Transparent}, nil
+			return requestwire.Outcome{Result: requestwire.Lit}, nil
 		})
 		body := strings.NewReader(`{"to": "10.2.0.14", "gbps": 100}`)
 		r, w := httptest.NewRequestWithContext(t.Context(), http.MethodPost, agentapi.RequestRoute, body), httptest.NewRecorder()

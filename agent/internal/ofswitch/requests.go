@@ -91,7 +91,7 @@ func (c *conn) takeOutcome(o requestwire.Outcome) {
 	defer c.sw.mu.Unlock()
 	answer, awaited := c.requests[o.ID]
 	c.log.Info("a request for a lightpath was answered", zap.Uint32("request", o.ID),
-		zap.Bool("lit", o.Result != requestwire.Refused), zap.String("text", o.Text), zap.Bool("awaited", awaited))
+		zap.Bool("lit", o.Result == requestwire.Lit), zap.String("text", o.Text), zap.Bool("awaited", awaited))
 	if awaited {
 		delete(c.requests, o.ID)
 		answer <- o
