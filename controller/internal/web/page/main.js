@@ -6,6 +6,7 @@ import { chooseEnd, drawForm, say, sayFailure, watchForm } from "./form.js";
 import { drawMap } from "./map.js";
 import { apply, emptyState } from "./model.js";
 import { drawPanels } from "./panels.js";
+import { watchServices } from "./services.js";
 
 /** @import {View} from "./model.js" */
 
@@ -110,4 +111,5 @@ document.addEventListener("keydown", (event) => {
   draw();
 });
 watchForm(view, draw);
+watchServices();
 stayConnected();
