@@ -25,6 +25,8 @@ const (
 	UseOwn   UseKind = 1 // a circuit made through this profile enters here
 	UseTaken UseKind = 2 // any other circuit holds it, in either direction
 	UseDown  UseKind = 3 // an alarm or a PORT_MOD holds it down
+	// UseFlexible is no use, and has port 0: any slot within its slice can be switched.
+	UseFlexible UseKind = 4
 )
 
 // A SpectrumUse is a slice of one port that is not free. They compare with ==.

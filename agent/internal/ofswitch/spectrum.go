@@ -10,6 +10,9 @@ import (
 func (c *conn) sendSpectrum(xid uint32) {
 	c.sw.view(func(st *fabric.State) {
 		reply := &openflow.SpectrumReply{}
+		if c.sw.node.Flexible() {
+			reply.Uses = append(reply.Uses, openflow.SpectrumUse{Kind: openflow.UseFlexible, Slice: c.sw.node.Plan().Span()})
+		}
 		for _, p := range c.ports.ports {
 			use := openflow.SpectrumUse{Port: p.physical}
 			list := func(kind openflow.UseKind, slices ...optical.Slice) {

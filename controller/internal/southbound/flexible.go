@@ -3,6 +3,7 @@ package southbound
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/roadmd/roadmd/internal/openflow"
 	"github.com/roadmd/roadmd/optical"
@@ -11,25 +12,19 @@ import (
 // Unfit says why the agent cannot be used on the network's grid, or returns nil.
 func (s *Switch) Unfit() error { return s.unfit }
 
-// checkSlots finds out whether the agent switches flexible slots. No message says
-// so, and a fixed-grid device would round a narrow slot up to its channel. So it is
-// sent a flow as wide as the plan, with no ports, which nothing can carry out: a
-// fixed grid objects to the width, and a flexible one to the missing port.
-func (s *Switch) checkSlots(plan optical.Plan) error {
+// checkSlots finds out whether the agent switches flexible slots. A fixed-grid
+// device would round a narrow slot up to its channel.
+func (s *Switch) checkSlots() error {
 	if _, ok := s.profile.(opticalProfile); !ok {
 		s.unfit = errors.New("its agent does not use the optical profile")
 		return nil
 	}
-	probe := addFlow(0, openflow.Match{flexibleSignal(plan.Span()).Field(encoding)})
-	calls, err := s.exchange(changeTimeout, probe, &openflow.BarrierRequest{})
+	parts, err := askFor[*openflow.SpectrumReply](s, &openflow.SpectrumRequest{})
 	if err != nil {
-		return err
+		return fmt.Errorf("finding the grid: %w", err)
 	}
-	switch refusal := calls[0].err; {
-	case errors.Is(refusal, openflow.ErrBadValue):
+	if !slices.ContainsFunc(parts[0].Uses, func(u openflow.SpectrumUse) bool { return u.Kind == openflow.UseFlexible }) {
 		s.unfit = errors.New("its device has a fixed grid")
-	case refusal != nil && !errors.Is(refusal, openflow.ErrBadWildcards):
-		return fmt.Errorf("finding the grid: %w", refusal)
 	}
 	return nil
 }

@@ -97,7 +97,7 @@ func Accept(ctx context.Context, conn net.Conn, layout Layout, trace Tracer) (*S
 		err = s.findProfile(features, physical{layout.Plan, layout.Flexible, layout.Lines[s.id]})
 	}
 	if err == nil && layout.Flexible {
-		err = s.checkSlots(layout.Plan)
+		err = s.checkSlots()
 	}
 	if err == nil {
 		err = s.readState()
