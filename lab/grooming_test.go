@@ -12,6 +12,7 @@ import (
 )
 
 const packetLine = `
+version: 1
 grid: flexible
 links: [{a: A, b: B, km: 300}, {a: B, b: C, km: 400}]
 packet_nodes:

@@ -109,8 +109,8 @@ func (g *Groomer) Create(ctx context.Context, r Request) (s Service, err error) 
 			return g.undo(ctx, rec, err)
 		}
 		g.cfg.Log.Info("service is up", zap.String("service", rec.Name), zap.Int("virtual_links", len(rec.Hops)))
-		s = g.view().service(rec)
-		return nil
+		s, err = g.Get(rec.Name)
+		return err
 	})
 	return s, err
 }
@@ -164,6 +164,9 @@ func (g *Groomer) rateOfWidth(l *VirtualLink) float64 {
 
 // undo removes what a failed Create has made, and returns why it failed.
 func (g *Groomer) undo(ctx context.Context, rec record, why error) error {
+	if g.term.Err() != nil {
+		return errorf(lightpath.Unconfirmed, "%v; only the next leader can tell whether service %s exists", why, rec.Name)
+	}
 	g.replace(rec.Name, func(r *record) { r.State = lightpath.Releasing })
 	if g.tidy(ctx) == nil {
 		return why

@@ -64,10 +64,6 @@ func (g *Groomer) keepTidy(ctx context.Context) {
 // tidy removes the services that are being released, and any light of ours that no
 // record lists.
 func (g *Groomer) tidy(ctx context.Context) error {
-	// After a write that ended the term, only the next leader knows what is on record.
-	if err := g.term.Err(); err != nil {
-		return err
-	}
 	var errs []error
 	for _, rec := range g.snapshot() {
 		if rec.State == lightpath.Releasing {
