@@ -15,6 +15,8 @@ import (
 
 	"github.com/roadmd/roadmd/controller/internal/lightpath"
 	"github.com/roadmd/roadmd/controller/internal/store"
+	"github.com/roadmd/roadmd/internal/httpapi"
+	"github.com/roadmd/roadmd/internal/ofnet/certtest"
 	"github.com/roadmd/roadmd/internal/pce"
 	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/tl1/dialect"
@@ -104,6 +106,24 @@ func TestPeerRequests(t *testing.T) {
 		got := send(s, tt.secret, http.MethodPost, "", tt.body).Body.String()
 		if squeeze := strings.NewReplacer(" ", "", "\n", ""); !strings.Contains(squeeze.Replace(got), squeeze.Replace(tt.want)) {
 			t.Errorf("got %s, want %s", got, tt.want)
+		}
+	}
+}
+
+func TestPeerIsCalledOnlyWithATrustedCertificate(t *testing.T) {
+	files, c := certtest.New(t, "ours").Issue("b"), configOfB()
+	c.TLS = httpapi.TLSConfig{CertFile: files.CertFile, KeyFile: files.KeyFile}
+	l, err := c.Open()
+	must(t, err)
+	server := &httptest.Server{Listener: l, Config: &http.Server{Handler: newB(t).PeerHandler(), ReadHeaderTimeout: time.Minute}}
+	server.Start()
+	defer server.Close()
+	for ca, want := range map[string]bool{files.CAFile: true, certtest.New(t, "other").Issue("b").CAFile: false} {
+		c.Peers[0].Address, c.Peers[0].CAFile = l.Addr().String(), ca
+		caller, err := c.check()
+		must(t, err)
+		if err := caller.peers["a"].Call(t.Context(), http.MethodDelete, peerRoute+"/x", nil, http.StatusNoContent, nil); (err == nil) != want {
+			t.Errorf("trusted is %v, but got %v", want, err)
 		}
 	}
 }
