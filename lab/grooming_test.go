@@ -42,6 +42,10 @@ func TestServicesShareLightWhileItHasRoom(t *testing.T) {
 	c.must(c.lit(light))
 	c.has(c.ask(post, all, "", request, 409), "name_taken", 1)
 
+	var paths []lightpath
+	c.must(c.call(get, "/v1/lightpaths", nil, http.StatusOK, &paths))
+	c.must(c.call(http.MethodDelete, "/v1/lightpaths/"+paths[0].ID, nil, http.StatusConflict, nil))
+
 	lit := changes.Load()
 	c.has(c.ask(post, all, "", map[string]any{"name": "second", "from": "C", "to": "A", "gbps": 40}, 201), `"label":17`, 1)
 	c.has(c.ask(get, "/v1/virtual-links", "", nil, 200), `"gbps":150,"free_gbps":100`, 1)

@@ -55,6 +55,7 @@ var _ Services = (*Groomer)(nil)
 
 // New returns a Groomer with no services. Recover must follow.
 func New(cfg Config) *Groomer {
+	cfg.Lightpaths.Protect(owner)
 	return &Groomer{cfg: cfg, turn: make(chan struct{}, 1), untidy: make(chan struct{}, 1), news: make(chan struct{})}
 }
 

@@ -37,7 +37,7 @@ func TestServicesSurviveARestart(t *testing.T) {
 		t.Errorf("%d TL1 commands removed light that is in use", n)
 	}
 
-	r.must(r.lightpaths.Delete(t.Context(), r.List()[0].Hops[1].Link.Lightpath))
+	r.must(r.lightpaths.Release(t.Context(), "grooming", r.List()[0].Hops[1].Link.Lightpath))
 	r.await("[two down three up] lsps=1 lightpaths=2 lit=true")
 	r.must(r.Delete(t.Context(), "two"))
 	r.must(r.Delete(t.Context(), "three"))

@@ -81,7 +81,7 @@ func (g *Groomer) tidy(ctx context.Context) error {
 
 // darken returns nil once a lightpath is gone, whoever removed it.
 func (g *Groomer) darken(ctx context.Context, id string) error {
-	err := g.cfg.Lightpaths.Delete(ctx, id)
+	err := g.cfg.Lightpaths.Release(ctx, owner, id)
 	if e, ok := errors.AsType[*lightpath.Error](err); ok && e.Reason == lightpath.NotFound {
 		return nil
 	}

@@ -10,7 +10,7 @@ import (
 	"github.com/roadmd/roadmd/internal/topology"
 )
 
-// Owned is the reason why Delete refuses a segment.
+// Owned is the reason why Delete refuses a segment, or a protected lightpath.
 const Owned Reason = "owned"
 
 // An End is where a segment starts or stops: the port of a border link, or else

@@ -44,6 +44,8 @@ type Service struct {
 	agenda
 	durable
 
+	protected map[string]bool // owners
+
 	// Each cross-connect gets the next cookie. The first is random, so that the
 	// flows of an earlier run are never taken for ours.
 	firstCookie, nextCookie uint64
@@ -58,7 +60,7 @@ func New(t *topology.Topology, plan optical.Plan, log *zap.Logger) (*Service, er
 	s := &Service{topo: t, plan: plan, log: log, db: db, nodes: make([]node, len(t.Nodes)), unsettled: map[int]*time.Timer{}}
 	s.disturbed, s.stranded = map[int]time.Time{}, map[*lightpath]bool{}
 	s.held = map[string]*hold{}
-	s.changed = sync.NewCond(&s.mu)
+	s.changed, s.protected = sync.NewCond(&s.mu), map[string]bool{}
 	s.firstCookie = random()>>2 | 1<<62 // Far from zero, and from wrapping.
 	s.nextCookie = s.firstCookie
 	for i := range s.nodes {
@@ -176,7 +178,17 @@ func (s *Service) Delete(ctx context.Context, id string) error {
 	if s.segmentOwner(id) != "" && len(s.topo.Borders) > 0 {
 		return errorf(Owned, "lightpath %s is a segment of a path across domains, which would stay lit in the others; release the whole path", id)
 	}
+	if lp, err := s.find(id); err == nil && s.protected[lp.asked.Owner] {
+		return errorf(Owned, "lightpath %s carries services of %s; delete those instead", id, lp.asked.Owner)
+	}
 	return s.delete(ctx, id)
+}
+
+// Protect makes Delete refuse the lightpaths of owner, which must use Release.
+func (s *Service) Protect(owner string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.protected[owner] = true
 }
 
 func (s *Service) delete(ctx context.Context, id string) error {
