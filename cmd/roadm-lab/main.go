@@ -18,7 +18,7 @@ func main() { cli.Main(newRoot()) }
 
 func newRoot() *cobra.Command {
 	root := &cobra.Command{Use: "roadm-lab", Short: "Try roadmd without hardware"}
-	root.AddCommand(demoCommand(), chaosCommand(), loadCommand(), upCommand(), discoverCommand(), roadmCommand(),
+	root.AddCommand(demoCommand(), chaosCommand(), loadCommand(), upCommand(), discoverCommand(), simulateCommand(), roadmCommand(),
 		fiberCommand("cut", "Cut the fibers between two nodes of a running lab"),
 		fiberCommand("repair", "Repair the fibers between two nodes of a running lab"))
 	return root
