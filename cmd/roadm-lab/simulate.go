@@ -19,6 +19,7 @@ import (
 func simulateCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "simulate", Short: "Ask what a network would do under load, in simulated time"}
 	cmd.AddCommand(
+		eonCommand(),
 	// models
 	)
 	return cmd
