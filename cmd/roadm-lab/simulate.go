@@ -19,8 +19,9 @@ import (
 func simulateCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "simulate", Short: "Ask what a network would do under load, in simulated time"}
 	cmd.AddCommand(
+		simulateGroomingCommand(),
 		eonCommand(),
-	// models
+		wsonCommand(),
 	)
 	return cmd
 }
@@ -69,11 +70,17 @@ func (s *simulation) run(cmd *cobra.Command, rows []sim.Row, c chart.Chart) erro
 	if err := s.study.Check(); err != nil {
 		return cli.Usage(err)
 	}
+	if err := chart.CheckPath(s.plot); s.plot != "" && err != nil {
+		return cli.Usage(fmt.Errorf("--plot %s: %w", s.plot, err))
+	}
 	results, err := runStudy(cmd, s.study, rows)
 	if err != nil {
 		return err
 	}
-	return write(results, cmd.OutOrStdout())
+	if err := write(results, cmd.OutOrStdout()); err != nil || s.plot == "" {
+		return err
+	}
+	return c.Save(s.plot, results)
 }
 
 // runStudy shows progress if standard error is a terminal.
