@@ -85,7 +85,7 @@ func (c Chart) panel(y Axis, results sim.Results) (*plot.Plot, error) {
 	}
 	p := plot.New()
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = c.Title, c.X.Label, y.Label
-	p.Legend.Top, p.Legend.Left = true, true
+	p.Legend.Top, p.Legend.Left, p.Legend.Padding = true, true, vg.Millimeter
 	p.Add(plotter.NewGrid())
 	for i, l := range all {
 		if err := addLine(p, l, i); err != nil {
@@ -93,7 +93,7 @@ func (c Chart) panel(y Axis, results sim.Results) (*plot.Plot, error) {
 		}
 	}
 	scale(&p.X, c.X.Log, 0)
-	scale(&p.Y, y.Log, min(0.06*float64(len(all)), 0.5))
+	scale(&p.Y, y.Log, min(0.08*float64(len(all)), 0.8))
 	return p, nil
 }
 

@@ -89,7 +89,22 @@ func scale(a *plot.Axis, log bool, room float64) {
 		a.Min = math.Pow(10, math.Floor(math.Log10(a.Min)))
 		a.Max = max(a.Max*math.Pow(a.Max/a.Min, room), 10*a.Min)
 	default:
-		a.Min = min(a.Min, 0)
+		a.Min, a.Tick.Marker = min(a.Min, 0), plot.TickerFunc(roundTicks)
 		a.Max += room * (a.Max - a.Min)
 	}
+}
+
+// roundTicks marks at most ten steps of 1, 2 or 5 times a power of ten. The
+// library's own choice often has only three labels.
+func roundTicks(low, high float64) (ticks []plot.Tick) {
+	step := math.Pow(10, math.Ceil(math.Log10((high-low)/10)))
+	if high-low <= 2*step {
+		step /= 5
+	} else if high-low <= 5*step {
+		step /= 2
+	}
+	for n := math.Ceil(low / step); n*step <= high; n++ {
+		ticks = append(ticks, plot.Tick{Value: n * step, Label: fmt.Sprintf("%.6g", n*step)})
+	}
+	return ticks
 }
