@@ -56,7 +56,7 @@ func (s *Service) lookHome(lp *lightpath, wait time.Duration) {
 		s.react(func() {
 			lp.revertTimer = nil
 			s.stir(lp)
-			if s.closed || lp.state() != Up || !lp.displaced() {
+			if s.closed || lp.gone || lp.state() != Up || !lp.displaced() {
 				return
 			}
 			var left time.Duration

@@ -206,6 +206,9 @@ func (s *Service) delete(ctx context.Context, id string) error {
 	if left := s.leftover(lp); left != nil {
 		return errorf(Unconfirmed, "lightpath %s is not yet removed: %v; the controller keeps trying", lp.id, left)
 	}
+	if !lp.saved.gone() {
+		return errorf(Unconfirmed, "the controller stopped before lightpath %s was removed", lp.id)
+	}
 	return nil
 }
 

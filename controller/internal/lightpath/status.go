@@ -103,7 +103,7 @@ func (s *Service) leftover(lp *lightpath) *Error {
 		case x.busy, lp.saving:
 		case x.stuck != nil:
 			return x.stuck
-		default:
+		case s.nodes[x.hop.Node()].agent == nil:
 			return s.away(x.hop.Node())
 		}
 	}
