@@ -61,6 +61,28 @@ func TestMiddleControllerKilled(t *testing.T) {
 	r.settle(nil, 0)
 }
 
+func TestInterdomainCommands(t *testing.T) {
+	t.Parallel()
+	r := newDomainsRig(t)
+	in := func(d int, words ...string) []string {
+		return append([]string{program("roadmctl"), "interdomain", "--controller", r.domains[d].api}, words...)
+	}
+	for _, d := range r.domains {
+		eventually(t, "the agents of "+d.name, func() bool { return d.call(http.MethodGet, "/readyz", "", "", nil) == http.StatusOK })
+	}
+	add := start(t, in(0, "add", "a1", "10.3.0.2", "--rate", "25")...)
+	add.wait(0)
+	id := add.await(`(?m)^(\w+) +up +a1 +10.3.0.2 +b `)
+	r.wantLight(id)
+	wantText(t, run(t, 0, in(1, "list")...), id, "10.1.0.1")
+	wantText(t, run(t, 1, in(1, "delete", id)...), "comes from domain a")
+	wantText(t, run(t, 0, in(0, "delete", id)...), "in every domain")
+	wantCount(t, run(t, 0, in(2, "list")...), id, 0)
+	if left := r.circuits(); len(left) > 0 {
+		t.Errorf("%v are left", left)
+	}
+}
+
 const (
 	acrossRoute = "/v1/interdomain/lightpaths"
 

@@ -1,6 +1,8 @@
 package lab_test
 
 import (
+	"errors"
+	"fmt"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -8,7 +10,9 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/roadmd/roadmd/internal/httpapi"
 	"github.com/roadmd/roadmd/lab"
+	"github.com/roadmd/roadmd/lab/emulator"
 )
 
 const packetLine = `
@@ -20,14 +24,18 @@ packet_nodes:
   - {node: C, router_id: 10.0.0.3}
 `
 
-func TestServicesShareLightWhileItHasRoom(t *testing.T) {
-	const get, post, all = http.MethodGet, http.MethodPost, "/v1/services"
+func packetLineFile(t *testing.T) string {
 	file := filepath.Join(t.TempDir(), "line.yaml")
 	if err := os.WriteFile(file, []byte(packetLine), 0o600); err != nil {
 		t.Fatal(err)
 	}
+	return file
+}
+
+func TestServicesShareLightWhileItHasRoom(t *testing.T) {
+	const get, post, all = http.MethodGet, http.MethodPost, "/v1/services"
 	var changes atomic.Int32 // TL1 commands, less those that only read or log in
-	c := newContract(start(t, lab.Config{Topology: file, Trace: func(m lab.Message) {
+	c := newContract(start(t, lab.Config{Topology: packetLineFile(t), Trace: func(m lab.Message) {
 		if m.TL1 && m.Down && !strings.Contains(m.Text, "RTRV-") && !strings.Contains(m.Text, "ACT-USER") {
 			changes.Add(1)
 		}
@@ -61,4 +69,44 @@ func TestServicesShareLightWhileItHasRoom(t *testing.T) {
 	if n := c.circuits(); n != 0 {
 		t.Errorf("%d cross-connects are left", n)
 	}
+}
+
+func TestServiceFollowsItsLight(t *testing.T) {
+	t.Parallel()
+	const all = "/v1/services"
+	c := newContract(start(t, lab.Config{Topology: packetLineFile(t)}))
+	request := map[string]any{"name": "first", "from": "A", "to": "C", "gbps": 10}
+	await := func(state string) {
+		t.Helper()
+		c.eventually(func() error {
+			var list []struct{ State string }
+			if c.must(c.call(http.MethodGet, all, nil, http.StatusOK, &list)); len(list) != 1 || list[0].State != state {
+				return fmt.Errorf("the services are %v, want one that is %s", list, state)
+			}
+			return nil
+		})
+	}
+
+	c.device("B").Intercept(func(cmd emulator.Command) (f emulator.Fault) {
+		if strings.HasPrefix(cmd.Verb, "ENT-") {
+			f.Deny = "SROF"
+		}
+		return f
+	})
+	err := c.call(http.MethodPost, all, request, http.StatusCreated, nil)
+	if r, ok := errors.AsType[*httpapi.Refusal](err); !ok || r.Reason != "refused" || !strings.Contains(r.Message, "B did not") {
+		t.Fatalf("got %v, want a refusal that names B", err)
+	}
+	c.has(c.ask(http.MethodGet, all, "", nil, 200)+c.ask(http.MethodGet, "/v1/lightpaths", "", nil, 200), `"id"`, 0)
+	if n := c.circuits(); n != 0 {
+		t.Errorf("%d cross-connects are left", n)
+	}
+
+	c.device("B").Intercept(nil)
+	c.ask(http.MethodPost, all, "", request, 201)
+	c.fiber("cut", "A", "B")
+	await("down")
+	c.fiber("repair", "A", "B")
+	await("up")
+	c.eventually(func() error { return c.lit(lightpath{From: "A", FromPort: 101, To: "C", ToPort: 101}) })
 }

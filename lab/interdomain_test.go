@@ -2,6 +2,8 @@ package lab_test
 
 import (
 	"bytes"
+	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -11,6 +13,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -36,6 +39,7 @@ type crossing struct {
 	ID, State   string
 	Regenerated bool
 	Segments    []struct {
+		From, To string
 		FromPort uint32 `json:"from_port"`
 		ToPort   uint32 `json:"to_port"`
 	}
@@ -195,4 +199,62 @@ func TestLostMessagesLeaveNothing(t *testing.T) {
 	})
 	c.losing("")
 	c.awaitEmpty()
+}
+
+// Requests from both ends want more than there is, so some are blocked.
+func TestConcurrentRequestsNeverClash(t *testing.T) {
+	t.Parallel()
+	c := newChain(t, time.Minute)
+	sources, granted := strings.Split("ACACACACACAC", ""), make([]crossing, 12)
+	var wg sync.WaitGroup
+	for i, name := range sources {
+		request := map[string]any{"from": "A1", "to": "10.2.0.2", "rate_gbps": 50}
+		if name == "C" {
+			request["from"], request["to"] = "C2", "10.0.0.1"
+		}
+		wg.Go(func() {
+			client := httpapi.Client{Address: c.DomainController(name).HTTPAddr().String()}
+			err := client.Call(t.Context(), http.MethodPost, crossings, request, http.StatusCreated, &granted[i])
+			if r, ok := errors.AsType[*httpapi.Refusal](err); err != nil && (!ok || r.Reason == "refused" || r.Reason == "peer_failed") {
+				t.Errorf("request %d: %v", i, err)
+			}
+		})
+	}
+	wg.Wait()
+
+	// Each must still be lit after those before it have gone.
+	for i, x := range granted {
+		if x.ID != "" {
+			c.wantLight(x.ID, sources[i] == "C")
+			c.in(sources[i], http.MethodDelete, crossings+"/"+x.ID, nil, http.StatusNoContent, nil)
+		}
+	}
+	c.awaitEmpty()
+	for _, name := range []string{"A", "B", "C"} {
+		var network json.RawMessage
+		if c.in(name, http.MethodGet, "/v1/topology", nil, http.StatusOK, &network); regexp.MustCompile(`"used"\s*(:\s*\[\s*\d|[,}])`).Match(network) {
+			t.Errorf("%s still books or holds something: %s", name, network)
+		}
+	}
+	c.wantLight(c.ask("10.2.0.2", "", http.StatusCreated).ID, false)
+}
+
+// wantLight follows a lightpath between A and C, through any regenerator.
+func (c *chain) wantLight(id string, fromC bool) {
+	c.t.Helper()
+	names := []string{"A", "B", "C"}
+	if fromC {
+		slices.Reverse(names)
+	}
+	var ports []lab.Port
+	for _, name := range names {
+		var part crossing
+		c.in(name, http.MethodGet, crossings+"/"+id, nil, http.StatusOK, &part)
+		for _, g := range part.Segments {
+			ports = append(ports, lab.Port{Node: g.From, Number: g.FromPort}, lab.Port{Node: g.To, Number: g.ToPort})
+		}
+	}
+	const firstAddDrop = 101
+	_, err := c.LightThrough(slices.DeleteFunc(ports, func(p lab.Port) bool { return p.Number < firstAddDrop })...)
+	c.must(err)
 }
