@@ -22,6 +22,7 @@ func simulateCommand() *cobra.Command {
 		simulateGroomingCommand(),
 		eonCommand(),
 		wsonCommand(),
+		obsCommand(),
 	)
 	return cmd
 }

@@ -33,6 +33,7 @@ var builtinFiles = map[string]string{
 	"cost239":   "builtin/cost239.csv",
 	"mesh-9":    "builtin/mesh-9.csv",
 	"mesh-14":   "builtin/mesh-14.csv",
+	"five-node": "builtin/five-node.csv",
 }
 
 // Builtins returns the names of the built-in topologies, sorted.

@@ -41,6 +41,7 @@ func TestBuiltins(t *testing.T) {
 		"cost239":   "11 nodes, 26 links, 15045.00 km",
 		"mesh-9":    "9 nodes, 11 links, 1100.00 km",
 		"mesh-14":   "14 nodes, 23 links, 2300.00 km",
+		"five-node": "5 nodes, 6 links, 600.00 km",
 	}
 	for _, name := range Builtins() {
 		topo, km := must(t, name), 0.0
