@@ -179,7 +179,7 @@ func TestControllerThatNeverReads(t *testing.T) {
 		other.Must(addFlow(102, 2005))
 	}
 	// A very slow machine reaches the time limit on a write first.
-	same(t, "reasons logged", r.logged("bytes unread")+r.logged("writing to the controller"), 1)
+	same(t, "reasons logged", r.logged("bytes unread")+r.logged("has read nothing"), 1)
 	deaf.WaitClosed()
 	r.expect(other, "102>2005")
 }

@@ -153,6 +153,7 @@ func TestAPIKeepsToItsDescription(t *testing.T) {
 	}
 	c.remove(lp)
 	await("lightpath-removed", lp.ID)
+	c.fiber("repair", "ROADM1", "ROADM3")
 	await("alarm", `"cleared":true`)
 	c.ask(get, one+"/trace", lp.ID, nil, 404)
 }

@@ -164,7 +164,7 @@ func TestBadCuts(t *testing.T) {
 	for want, body := range map[string]any{
 		`has no node "15"`:        map[string]string{"a": "1", "b": "15"},
 		"no fiber joins 1 and 14": map[string]string{"a": "1", "b": "14"},
-		"names are strings":       map[string]int{"a": 1, "b": 2},
+		"it takes a string":       map[string]int{"a": 1, "b": 2},
 		`unknown field "from"`:    map[string]string{"from": "1"},
 		"the body is empty":       nil,
 	} {

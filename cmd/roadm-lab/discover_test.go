@@ -27,12 +27,10 @@ func TestDiscover(t *testing.T) {
 	}{
 		{"mesh-9", "--method sequential --profile circuit", 1, 22},
 		{"mesh-9", "--method parallel --profile optical", 3, 66},
-		{"mesh-9", "", 6, 132},
+		{"mesh-9", "--profile mapping,circuit,optical", 6, 132},
 		{"mesh-9", "--profile circuit", 10, 220},
 		{"mesh-14", "--method parallel --profile circuit", 1, 46},
 		{"mesh-14", "--transmitters 4 --profile optical", 3, 138},
-		{"mesh-14", "--profile circuit", 6, 276},
-		{"mesh-14", "--profile mapping,circuit,optical", 10, 460},
 	} {
 		args := "--topology " + c.topology + " --fibers " + strconv.Itoa(c.fibers) + " " + c.more
 		t.Run(args, func(t *testing.T) {

@@ -18,7 +18,7 @@ func TestRoutable(t *testing.T) {
 	pair := func(a, b discovery.End) []discovery.Link { return []discovery.Link{{From: a, To: b}, {From: b, To: a}} }
 	a, b := at(1, 2), at(2, 1)
 	untested, dark := discovery.Finding{Kind: discovery.Untested, Port: b}, discovery.Finding{Kind: discovery.Dark, Port: a}
-	const planned, none = "[{{0 2} {1 1} 0.01}]", "[]"
+	const planned, none = "[{{0 2} {1 1} 0.01 []}]", "[]"
 
 	for name, c := range map[string]struct {
 		links    []discovery.Link
@@ -27,8 +27,8 @@ func TestRoutable(t *testing.T) {
 	}{
 		"not yet probed":       {nil, nil, none},
 		"as planned":           {pair(a, b), nil, planned},
-		"on another port":      {pair(a, at(2, 7)), nil, "[{{0 2} {1 7} 0.01}]"},
-		"to another node":      {pair(a, at(3, 1)), []discovery.Finding{untested}, "[{{0 2} {2 1} 0}]"},
+		"on another port":      {pair(a, at(2, 7)), nil, "[{{0 2} {1 7} 0.01 []}]"},
+		"to another node":      {pair(a, at(3, 1)), []discovery.Finding{untested}, "[{{0 2} {2 1} 0 []}]"},
 		"one way":              {pair(a, b)[:1], nil, none},
 		"crossed":              {[]discovery.Link{{From: a, To: b}, {From: at(2, 2), To: a}}, nil, none},
 		"looped back":          {pair(a, at(1, 1)), nil, none},

@@ -34,7 +34,7 @@ func TestShortRun(t *testing.T) {
 // TestBrokenReconciliationIsCaught builds roadm-lab with a spoiled reconcile.go.
 func TestBrokenReconciliationIsCaught(t *testing.T) {
 	for _, test := range []struct{ name, old, spoiled, want string }{
-		{"strays stay", "f.removeStrays(ctx, rows)", "rows", "reported as failed"},
+		{"strays stay", "f.removeStrays(ctx, f.withoutTones(ctx, rows))", "f.withoutTones(ctx, rows)", "reported as failed"},
 		{"losses go unseen", "if !present[c.CrossConnect] {", "if false {", "listed by the agent|not on the device"},
 	} {
 		t.Run(test.name, func(t *testing.T) {
