@@ -72,7 +72,7 @@ func TestPowerFollowsTheLight(t *testing.T) {
 	r.must(far.Connect(r.crossConnect(103, 1, 1), ""))
 	r.must(far.Connect(r.crossConnect(3, 1, 2), "")) // Nothing feeds it.
 	r.must(r.device.Connect(r.crossConnect(2, 101, 28), ""))
-	lit := []string{"2 rx =-12", "2 rx 192.6THz=-15", "2 rx 195.9THz=-15", "101 tx =-8"}
+	lit := []string{"2 rx =-12", "2 rx 195.9THz=-15", "2 rx 192.6THz=-15", "101 tx =-8"}
 	r.waitPower(lit...)
 	fiber.Cut()
 	r.waitPower()
