@@ -6,6 +6,7 @@ linters:
   enable:
     - bodyclose
     - copyloopvar
+    - depguard
     - errorlint
     - gocritic
     - intrange
@@ -16,6 +17,37 @@ linters:
     - unparam
     - usetesting
   settings:
+    # Imports run downwards; see docs/architecture.md. Tests may reach up for the lab.
+    depguard:
+      rules:
+        agent:
+          files: ["${base-path}/agent/**", "${base-path}/cmd/roadmd/**", "!$test"]
+          deny:
+            - {pkg: github.com/roadmd/roadmd/controller, desc: roadmd links nothing of the controller or the lab}
+            - {pkg: github.com/roadmd/roadmd/lab, desc: roadmd links nothing of the controller or the lab}
+            - {pkg: github.com/roadmd/roadmd/internal/pce, desc: roadmd links nothing of the controller or the lab}
+            - {pkg: github.com/roadmd/roadmd/internal/topology, desc: roadmd links nothing of the controller or the lab}
+        controller:
+          files: ["${base-path}/controller/**", "${base-path}/cmd/roadm-controller/**", "!$test"]
+          deny:
+            - {pkg: github.com/roadmd/roadmd/agent, desc: the controller knows agents only by OpenFlow}
+            - {pkg: github.com/roadmd/roadmd/lab, desc: the controller knows agents only by OpenFlow}
+        below:
+          files: ["${base-path}/discovery/**", "${base-path}/internal/**", "${base-path}/portemu/**", "${base-path}/tl1/**", "!$test"]
+          deny:
+            - {pkg: github.com/roadmd/roadmd/agent, desc: imports run downwards}
+            - {pkg: github.com/roadmd/roadmd/controller, desc: imports run downwards}
+            - {pkg: github.com/roadmd/roadmd/lab, desc: imports run downwards}
+        emulator:
+          files: ["${base-path}/lab/emulator/**", "!$test"]
+          deny:
+            - {pkg: github.com/roadmd/roadmd/agent, desc: the emulator must not share the agent's mistakes}
+            - {pkg: github.com/roadmd/roadmd/portemu, desc: the emulator must not share the agent's mistakes}
+            - {pkg: github.com/roadmd/roadmd/tl1, desc: the emulator must not share the agent's mistakes}
+        codec:
+          list-mode: strict
+          files: ["${base-path}/internal/openflow/**", "${base-path}/optical/**", "!$test"]
+          allow: [$gostd, github.com/roadmd/roadmd/optical]
     errcheck:
       # Closing what was only read, and printing to a terminal, have no useful error.
       exclude-functions:

@@ -2,6 +2,9 @@ module github.com/roadmd/roadmd
 
 go 1.26.0
 
+// The linters installed there bring Go files of their own.
+ignore ./bin
+
 require (
 	github.com/google/go-cmp v0.7.0
 	github.com/spf13/cobra v1.10.2
