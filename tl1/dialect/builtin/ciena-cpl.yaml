@@ -1,6 +1,6 @@
 format: 1
 name: ciena-cpl
-description: Ciena (formerly Nortel) Common Photonic Layer
+description: Ciena (and Nortel) Common Photonic Layer
 
 # Of the captures, one shows a CPL's framing. The rest are of its sister, the
 # 6500, with SONET cross-connects. The manual is that of CPL 4.01.
