@@ -5,17 +5,22 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
 	"syscall"
 	"testing"
 
+	"github.com/roadmd/roadmd/internal/outside"
 	"github.com/roadmd/roadmd/lab"
 	"github.com/roadmd/roadmd/lab/emulator"
 )
 
 func TestMultiDomainExample(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		outside.Missing(t, "only on Linux is all of 127/8 loopback")
+	}
 	t.Parallel()
 	watchSources()
 	// Peers must know each other's ports beforehand, so this run has an address of
