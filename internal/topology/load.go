@@ -4,10 +4,8 @@ import (
 	"embed"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"maps"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -64,17 +62,9 @@ func Load(nameOrPath string) (*Topology, error) {
 
 // readText is textfile.Read, but takes Latin-1 from XML that declares it.
 func readText(path string) ([]byte, error) {
-	f, err := os.Open(path)
+	data, err := textfile.ReadRaw(path, MaxSize)
 	if err != nil {
 		return nil, err
-	}
-	defer f.Close()
-	data, err := io.ReadAll(io.LimitReader(f, MaxSize+1))
-	if err != nil {
-		return nil, err
-	}
-	if len(data) > MaxSize {
-		return nil, fmt.Errorf("%s is larger than the limit of %d bytes", path, MaxSize)
 	}
 	if declaresLatin1.Match(data) && !utf8.Valid(data) {
 		data, err = charmap.Windows1252.NewDecoder().Bytes(data)
