@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -60,6 +61,12 @@ type Config struct {
 	PCEP controller.PCEPConfig
 	// TAPs plug TAP devices into add/drop ports, each like "ROADM1:101=tap0".
 	TAPs []string
+	// StateDir, if set, is a folder for the store of the reference controller and
+	// the state of each agent. Otherwise nothing is written to disk.
+	StateDir string
+	// Configure, if set, may change the config of each agent. The device is then
+	// built to match.
+	Configure func(*agent.Config)
 
 	// Fibers, if set, makes each link of the topology that many.
 	Fibers int
@@ -188,6 +195,9 @@ func (l *Lab) addController() (err error) {
 		unwired := *l.topo
 		unwired.Links = nil
 		cfg.Network, cfg.Discovery = &unwired, controller.DiscoveryConfig{Method: l.cfg.Discover, ToneTime: l.cfg.ToneTime}
+	}
+	if l.cfg.StateDir != "" {
+		cfg.Store = filepath.Join(l.cfg.StateDir, "controller.db")
 	}
 	cfg.Trace = l.openFlowTrace()
 	l.controller, err = controller.New(cfg)

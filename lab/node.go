@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"net"
+	"path/filepath"
 	"slices"
 
 	"github.com/roadmd/roadmd/agent"
@@ -90,6 +91,12 @@ func (l *Lab) agentConfig(i int) agent.Config {
 	}
 	if l.topo.Flexible {
 		makeFlexible(&cfg)
+	}
+	if l.cfg.StateDir != "" {
+		cfg.StateDir = filepath.Join(l.cfg.StateDir, fmt.Sprint("node", i+1)) // A name may not suit a folder.
+	}
+	if l.cfg.Configure != nil {
+		l.cfg.Configure(&cfg)
 	}
 	return cfg
 }

@@ -10,13 +10,13 @@ import (
 	"io"
 	"os"
 	"slices"
-	"strings"
 )
 
 // Options are what every benchmark is given.
 type Options struct {
 	Roadmd     string    // the path of the built agent
 	Controller string    // the path of the built controller
+	Lab        string    // the path of the built roadm-lab
 	Quick      bool      // shrink every size: the checks hold, the figures mean little
 	Dir        string    // where files go; each benchmark gets an empty directory of its own in it
 	Progress   io.Writer // told what is being measured, if not nil
@@ -50,7 +50,12 @@ type benchmark struct {
 
 // benchmarks lists all there are, in the order of the table.
 func benchmarks() []benchmark {
-	return []benchmark{}
+	return []benchmark{
+		setupBenchmark(),
+		restoreBenchmark(),
+		scaleBenchmark(),
+		burstBenchmark(),
+	}
 }
 
 // Names lists the benchmarks that Run can be limited to.
@@ -62,14 +67,9 @@ func Names() []string {
 	return names
 }
 
-// Run runs the named benchmarks, or all if none is named. With an error it
-// returns the rows that were finished.
+// Run runs the benchmarks that only names, or all if it is empty. Paths in o must
+// be absolute. With an error it returns the rows that were finished.
 func Run(ctx context.Context, o Options, only ...string) ([]Row, error) {
-	for _, name := range only {
-		if !slices.Contains(Names(), name) {
-			return nil, fmt.Errorf("no benchmark is named %q; there are %s", name, strings.Join(Names(), ", "))
-		}
-	}
 	var table []Row
 	for _, b := range benchmarks() {
 		if len(only) > 0 && !slices.Contains(only, b.name) {
