@@ -103,7 +103,6 @@ func (l lightpaths) create(w http.ResponseWriter, r *http.Request) {
 	}
 	request.Key = r.Header.Get("Idempotency-Key")
 	start := time.Now()
-	request.Key = r.Header.Get("Idempotency-Key")
 	status, err := l.service.Create(r.Context(), request)
 	if !request.DryRun {
 		l.metrics.requested(start, err)

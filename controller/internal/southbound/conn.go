@@ -40,9 +40,7 @@ func (s *Switch) exchange(timeout time.Duration, messages ...openflow.Message) (
 		}
 	}()
 
-	for i, m := range messages {
-		s.send(xids[i], m)
-	}
+	s.sendAll(xids, messages)
 	last := calls[len(calls)-1]
 	select {
 	case <-last.done:
@@ -62,19 +60,32 @@ func (s *Switch) ask(request openflow.Message) ([]openflow.Message, error) {
 	return calls[0].replies, calls[0].err
 }
 
-// send closes the connection if it fails.
 func (s *Switch) send(xid uint32, m openflow.Message) {
-	frame, err := openflow.Marshal(s.version, xid, m)
-	if err == nil {
-		s.sending.Lock()
-		defer s.sending.Unlock()
-		if s.Err() != nil {
-			return // The socket closes a moment later, and nobody would hear the answer.
+	s.sendAll([]uint32{xid}, []openflow.Message{m})
+}
+
+// sendAll makes one write, so that no other message comes between these and they
+// arrive together: an agent with pair_flows can then join two opposite flows. It
+// closes the connection if it fails.
+func (s *Switch) sendAll(xids []uint32, messages []openflow.Message) {
+	var frames []byte
+	for i, m := range messages {
+		frame, err := openflow.Marshal(s.version, xids[i], m)
+		if err != nil {
+			s.Close(err)
+			return
 		}
-		s.trace(true, m)
-		_, err = s.conn.Write(frame)
+		frames = append(frames, frame...)
 	}
-	if err != nil {
+	s.sending.Lock()
+	defer s.sending.Unlock()
+	if s.Err() != nil {
+		return // The socket closes a moment later, and nobody would hear the answer.
+	}
+	for _, m := range messages {
+		s.trace(true, m)
+	}
+	if _, err := s.conn.Write(frames); err != nil {
 		s.Close(err)
 	}
 }
