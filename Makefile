@@ -1,7 +1,8 @@
-GO        ?= go
-TESTFLAGS ?=
-FUZZTIME  ?= 10s
-PACKAGES  ?= ./...
+GO         ?= go
+TESTFLAGS  ?=
+BENCHFLAGS ?=
+FUZZTIME   ?= 10s
+PACKAGES   ?= ./...
 
 # The linter is installed under bin/, so that its modules stay out of go.mod.
 LINT_VERSION  := v2.15.0
@@ -21,7 +22,7 @@ NFPM_VERSION := v2.48.0
 NFPM_DIR     := bin/tools/nfpm-$(NFPM_VERSION)
 NFPM         ?= $(NFPM_DIR)/nfpm
 
-.PHONY: build demo test lint lint-page tools fuzz package verify-package clean
+.PHONY: build demo bench test lint lint-page tools fuzz package verify-package clean
 
 # Static binaries, in bin/.
 build:
@@ -30,6 +31,10 @@ build:
 # Three emulated ROADMs: light a path, cut its fiber, restore it, release it.
 demo: build
 	bin/roadm-lab demo
+
+# The table of docs/performance.md. State goes under bin/, as /tmp may be in memory.
+bench: build
+	@bin/roadm-lab bench --dir bin $(BENCHFLAGS)
 
 # A test that needs an outside program skips without it; .ci/run installs them.
 test:
