@@ -51,10 +51,7 @@ type benchmark struct {
 // benchmarks lists all there are, in the order of the table.
 func benchmarks() []benchmark {
 	return []benchmark{
-		setupBenchmark(),
-		restoreBenchmark(),
-		scaleBenchmark(),
-		burstBenchmark(),
+		setupBenchmark(), restoreBenchmark(), alarmBenchmark(), burstBenchmark(), echoBenchmark(), memoryBenchmark(), scaleBenchmark(),
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"io"
 	"math"
 	"strconv"
+	"strings"
 	"time"
 )
 
@@ -68,7 +69,7 @@ func (s skip) Error() string { return string(s) }
 
 func (r Row) with(got reading) Row {
 	if got.skipped != "" {
-		r.Verdict, r.Reason = Skipped, string(got.skipped)
+		r.Verdict, r.Reason = Skipped, strings.Join(strings.Fields(string(got.skipped)), " ")
 		return r
 	}
 	r.Measured, r.Baseline, r.Ratio = got.measured, got.baseline, got.measured/got.baseline
