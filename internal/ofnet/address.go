@@ -14,6 +14,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/roadmd/roadmd/internal/loopback"
 	"github.com/roadmd/roadmd/internal/yamlfile"
 )
 
@@ -55,7 +56,7 @@ func ListenAddress(key, address string, allowPlaintext bool, creds *Credentials)
 	if err != nil {
 		return Address{}, &yamlfile.KeyError{Key: key, Err: err}
 	}
-	if a.TLS == nil && !allowPlaintext && !isLoopback(host) {
+	if a.TLS == nil && !allowPlaintext && !loopback.Is(host) {
 		return Address{}, yamlfile.Errorf(key,
 			"%s is beyond loopback, and plain TCP lets anybody in; use tls:, or set allow_plaintext: true", host)
 	}
@@ -103,10 +104,4 @@ func Host(hostPort string, listening bool) (string, error) {
 func isHost(host string) bool {
 	_, err := netip.ParseAddr(host)
 	return err == nil || host != "" && len(host) <= maxHost && !strings.ContainsAny(host, " /:")
-}
-
-// isLoopback looks no name up, since the answer could differ by the time of listening.
-func isLoopback(host string) bool {
-	ip, err := netip.ParseAddr(host)
-	return err == nil && ip.IsLoopback() || strings.EqualFold(host, "localhost")
 }

@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"go.uber.org/zap"
+
+	"github.com/roadmd/roadmd/internal/sleep"
 )
 
 // maxHandshakes bounds the strangers that a listener holds. One more displaces the
@@ -100,10 +102,7 @@ func (l *listener) pause(ctx context.Context, err error) {
 	if ctx.Err() == nil {
 		l.log.Warn("cannot accept a peer", zap.Error(err))
 	}
-	select {
-	case <-time.After(time.Second):
-	case <-ctx.Done():
-	}
+	sleep.For(ctx, time.Second)
 }
 
 func (l *listener) admit(ctx context.Context, nc net.Conn) error {

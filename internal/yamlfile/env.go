@@ -4,6 +4,7 @@ import (
 	"encoding"
 	"fmt"
 	"maps"
+	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
@@ -61,3 +62,11 @@ func (f *File) setFromEnv(variable, value, key string, field reflect.Value) erro
 
 // FromFile reports whether key was last set by the file, not the environment.
 func (f *File) FromFile(key string) bool { return strings.HasPrefix(f.places[key], f.name+":") }
+
+// Anchor makes the path at key relative to dir, if the file gave it. One from the
+// environment stays relative to the working folder.
+func (f *File) Anchor(dir, key string, path *string) {
+	if *path != "" && !filepath.IsAbs(*path) && f.FromFile(key) {
+		*path = filepath.Join(dir, *path)
+	}
+}

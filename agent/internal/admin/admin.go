@@ -5,12 +5,12 @@ package admin
 import (
 	"net"
 	"net/http"
-	"net/netip"
 	"strings"
 
 	"github.com/roadmd/roadmd/agent/internal/fabric"
 	"github.com/roadmd/roadmd/internal/agentapi"
 	"github.com/roadmd/roadmd/internal/httpapi"
+	"github.com/roadmd/roadmd/internal/loopback"
 )
 
 // New returns the handler of every route. The fabric must not be running yet.
@@ -33,9 +33,7 @@ func New(f *fabric.Fabric, status func() agentapi.Status, ask Requester) http.Ha
 func switchTrace(f *fabric.Fabric) http.HandlerFunc {
 	const example = `{"on": true}`
 	return func(w http.ResponseWriter, r *http.Request) {
-		// Host matters too: a web site can point its own name at loopback.
-		if !isLoopback(r.RemoteAddr) || !isLoopback(r.Host) {
-			httpapi.Refuse(w, http.StatusForbidden, "not_local", "the trace is switched only over loopback; ask 127.0.0.1 on the agent's own host")
+		if !admitLocal(w, r, "the trace is switched") {
 			return
 		}
 		var trace agentapi.Trace
@@ -51,11 +49,20 @@ func switchTrace(f *fabric.Fabric) http.HandlerFunc {
 	}
 }
 
+// admitLocal refuses a request from another host, saying what is done only over loopback.
+func admitLocal(w http.ResponseWriter, r *http.Request, what string) bool {
+	// Host matters too: a web site can point its own name at loopback.
+	local := isLoopback(r.RemoteAddr) && isLoopback(r.Host)
+	if !local {
+		httpapi.Refuse(w, http.StatusForbidden, "not_local", what+" only over loopback; ask 127.0.0.1 on the agent's own host")
+	}
+	return local
+}
+
 func isLoopback(address string) bool {
 	host, _, err := net.SplitHostPort(address)
 	if err != nil {
 		host = strings.Trim(address, "[]")
 	}
-	ip, err := netip.ParseAddr(host)
-	return err == nil && ip.IsLoopback() || strings.EqualFold(host, "localhost")
+	return loopback.Is(host)
 }

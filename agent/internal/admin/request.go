@@ -28,8 +28,7 @@ type Requester func(context.Context, requestwire.Request) (requestwire.Outcome, 
 
 func (ask Requester) serve(w http.ResponseWriter, r *http.Request) {
 	const example = `{"to": "10.2.0.14", "gbps": 100, "duration": "1h"}`
-	if !isLoopback(r.RemoteAddr) || !isLoopback(r.Host) {
-		httpapi.Refuse(w, http.StatusForbidden, "not_local", "lightpaths are asked for only over loopback; ask 127.0.0.1 on the agent's own host")
+	if !admitLocal(w, r, "lightpaths are asked for") {
 		return
 	}
 	var body agentapi.Request

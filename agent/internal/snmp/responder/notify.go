@@ -13,6 +13,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/roadmd/roadmd/agent/internal/snmp/mib"
+	"github.com/roadmd/roadmd/internal/sleep"
 )
 
 // These bounds hold for each target, so that a dead one delays no other.
@@ -80,7 +81,7 @@ func (r *Responder) runTarget(ctx context.Context, t *target) {
 				r.dropped.Add(1)
 				r.log.warn("SNMP notification not delivered", zap.String("target", t.Addr), zap.Error(err))
 			}
-			sleep(ctx, notifyInterval)
+			sleep.For(ctx, notifyInterval)
 		}
 	}
 }
@@ -92,7 +93,7 @@ func (r *Responder) deliver(ctx context.Context, t *target, bindings []mib.Bindi
 		if err == nil || !t.Inform || attempt == informAttempts || ctx.Err() != nil {
 			return err
 		}
-		sleep(ctx, time.Until(next)) // A closed port fails at once, and may be opening.
+		sleep.For(ctx, time.Until(next)) // A closed port fails at once, and may be opening.
 	}
 }
 
@@ -122,11 +123,4 @@ func (r *Responder) sendOnce(ctx context.Context, t *target, bindings []mib.Bind
 		return fmt.Errorf("the inform was answered by %v with %v", reply.PDUType, reply.Error)
 	}
 	return err
-}
-
-func sleep(ctx context.Context, d time.Duration) {
-	select {
-	case <-ctx.Done():
-	case <-time.After(d):
-	}
 }
