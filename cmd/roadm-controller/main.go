@@ -35,7 +35,7 @@ overrides the config file. Stopping the controller removes no lightpath.`,
 	}
 	format := cli.FormatFlag(root)
 	root.Flags().StringVar(&path, "config", "", "YAML config `file`")
-	root.Flags().StringVar(&flags.Topology, "topology", "", "a YAML or CSV `file`, or one of "+strings.Join(topology.Builtins(), ", "))
+	root.Flags().StringVar(&flags.Topology, "topology", "", "a `file`, or one of "+strings.Join(topology.Builtins(), ", "))
 	root.Flags().StringVar(&flags.OpenFlow.Listen, "openflow", "", "`address` that agents connect to, after tls: for TLS (default 127.0.0.1:6653)")
 	root.Flags().StringVar(&flags.HTTP.Listen, "http", "", "`address` of the API (default 127.0.0.1:8080)")
 	root.Flags().StringVar(&flags.Store, "store", "", "`file` that keeps the lightpaths, or etcd://HOST:PORT/PREFIX (default roadm-controller.db in the state directory)")

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
@@ -49,11 +48,6 @@ func discoverCommand() *cobra.Command {
 		return errors.Join(err, format.Print(cmd.OutOrStdout(), found, func(w io.Writer) { printDiscovery(w, found) }))
 	}
 	return cmd
-}
-
-func toneFlags(cmd *cobra.Command, cfg *lab.Config) {
-	cmd.Flags().DurationVar(&cfg.ToneTime, "tone-time", 125*time.Millisecond, "how long a test tone takes to be detectable")
-	cmd.Flags().IntVar(&cfg.Transmitters, "transmitters", 0, "test transmitters in each node (default: one for each line port, when discovering)")
 }
 
 // discover runs a lab until its controller has nothing left to probe.

@@ -3,15 +3,12 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"net"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/roadmd/roadmd/internal/cli"
-	"github.com/roadmd/roadmd/lab/emulator"
 )
 
 func main() { cli.Main(newRoot()) }
@@ -23,29 +20,6 @@ func newRoot() *cobra.Command {
 		fiberCommand("repair", "Repair the fibers between two nodes of a running lab"))
 	return root
 }
-
-// A commandTime is the value of --command-time, where 0 is no delay.
-type commandTime struct{ into *time.Duration }
-
-func commandTimeFlag(cmd *cobra.Command, into *time.Duration) {
-	*into = cmp.Or(*into, 60*time.Millisecond)
-	cmd.Flags().Var(commandTime{into}, "command-time", "how long a device takes to make or remove a cross-connect")
-}
-
-func (c commandTime) Set(s string) error {
-	d, err := time.ParseDuration(s)
-	if err != nil || d < 0 {
-		return errors.New("write it like 60ms, 2s or 0")
-	}
-	if *c.into = d; d == 0 {
-		*c.into = emulator.NoDelay
-	}
-	return nil
-}
-
-func (c commandTime) String() string { return max(*c.into, 0).String() }
-
-func (commandTime) Type() string { return "duration" }
 
 // setUpError marks err as bad usage, unless an address could not be had.
 func setUpError(err error) error {

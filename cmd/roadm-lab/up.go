@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net/http"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -15,8 +14,6 @@ import (
 
 	"github.com/roadmd/roadmd/agent"
 	"github.com/roadmd/roadmd/internal/cli"
-	"github.com/roadmd/roadmd/internal/httpapi"
-	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/lab"
 )
 
@@ -74,8 +71,6 @@ func upCommand() *cobra.Command {
 	return cmd
 }
 
-const profileUsage = "the agents' OpenFlow `profile`: mapping, circuit, optical, or a list with commas for the nodes in turn"
-
 // pairUp gives all controllers the one profile, or each its own.
 func pairUp(cfg *lab.Config, controllers, profiles []string) error {
 	shared := len(profiles) == 1
@@ -92,14 +87,6 @@ func pairUp(cfg *lab.Config, controllers, profiles []string) error {
 		cfg.Controllers = append(cfg.Controllers, e)
 	}
 	return nil
-}
-
-func topologyFlag(cmd *cobra.Command, into *string) {
-	cmd.Flags().StringVar(into, "topology", "testbed", "a YAML or CSV `file`, or one of "+strings.Join(topology.Builtins(), ", "))
-}
-
-func profileFlag(cmd *cobra.Command, into *string) {
-	cmd.Flags().StringVar(into, "profile", "mapping", profileUsage)
 }
 
 // announce prints where everything listens, once it can be used.
@@ -147,24 +134,4 @@ func announce(ctx context.Context, w io.Writer, format *cli.Format, l *lab.Lab) 
 		}
 		fmt.Fprintf(w, "The lab is ready at http://%s. Stop it with Ctrl-C.\n", summary.HTTP)
 	})
-}
-
-// fiberCommand calls the lab's route that is named verb.
-func fiberCommand(verb, short string) *cobra.Command {
-	cmd := &cobra.Command{Use: verb + " A B", Short: short, Args: cobra.ExactArgs(2)}
-	client := &httpapi.Client{Server: "the lab", Flag: "--http"}
-	cmd.Flags().StringVar(&client.Address, "http", defaultHTTP, "`address` of the lab")
-	cmd.Flags().StringVar(&client.TokenFile, "token-file", "", "`file` that holds the lab's token")
-	format := cli.FormatFlag(cmd)
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		var answer map[string]string
-		ends := map[string]string{"a": args[0], "b": args[1]}
-		if err := client.Call(cmd.Context(), http.MethodPost, "/lab/v1/"+verb, ends, http.StatusOK, &answer); err != nil {
-			return err
-		}
-		return format.Print(cmd.OutOrStdout(), answer, func(w io.Writer) {
-			fmt.Fprintf(w, "The fiber between %s and %s is %s.\n", args[0], args[1], answer["state"])
-		})
-	}
-	return cmd
 }

@@ -5,39 +5,9 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"time"
-	"unicode"
 
 	"github.com/roadmd/roadmd/internal/agentapi"
 )
-
-// printRow writes one line of a table, with - for a zero cell. It replaces what
-// cannot be printed, with which a device could drive the terminal or forge a row.
-func printRow(w io.Writer, cells ...any) {
-	texts := make([]string, len(cells))
-	for i, cell := range cells {
-		switch cell {
-		case "", 0, uint32(0):
-			cell = "-"
-		}
-		texts[i] = strings.Map(func(r rune) rune {
-			if unicode.IsPrint(r) {
-				return r
-			}
-			return unicode.ReplacementChar
-		}, fmt.Sprint(cell))
-	}
-	fmt.Fprintln(w, strings.Join(texts, "\t"))
-}
-
-func either(b bool, yes, no string) string {
-	if b {
-		return yes
-	}
-	return no
-}
-
-func timeCell(t time.Time) string { return either(t.IsZero(), "", t.Format(time.RFC3339)) }
 
 func printStatus(w io.Writer, s agentapi.Status) {
 	var own, down int

@@ -71,3 +71,10 @@ func show[T any](c controllerCLI, cmd *cobra.Command, path string, table func(io
 	}
 	return c.format.Print(cmd.OutOrStdout(), body, func(w io.Writer) { table(w, answer) })
 }
+
+func tableCommand[T any](c controllerCLI, name, short, path string, table func(io.Writer, T)) *cobra.Command {
+	return &cobra.Command{
+		Use: name, Short: short, Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return show(c, cmd, path, table) },
+	}
+}

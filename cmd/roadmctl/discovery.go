@@ -51,13 +51,13 @@ func (s survey) print(w io.Writer) {
 	}
 	fmt.Fprintln(w, "FROM\tTO")
 	for _, l := range s.Links {
-		printRow(w, fmt.Sprintf("%s:%d", l.From, l.FromPort), fmt.Sprintf("%s:%d", l.To, l.ToPort))
+		printRow(w, portCell(l.From, l.FromPort), portCell(l.To, l.ToPort))
 	}
 	if len(s.Findings) > 0 {
 		fmt.Fprintln(w, "\nPORT\tFINDING\tDETAIL")
 	}
 	for _, f := range s.Findings {
-		printRow(w, fmt.Sprintf("%s:%d", f.Node, f.Port), f.Kind, f.Detail)
+		printRow(w, portCell(f.Node, f.Port), f.Kind, f.Detail)
 	}
 	if !s.Idle {
 		fmt.Fprintf(w, "\nThe controller is still probing, by the %s method.\n", s.Method)

@@ -1,12 +1,9 @@
 package main
 
 import (
-	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"net/http"
-	"net/url"
 
 	"github.com/spf13/cobra"
 )
@@ -31,7 +28,7 @@ func interdomainCommand() *cobra.Command {
 	cmd.AddCommand(c.addCrossingCommand(),
 		tableCommand(c, "list", "List this domain's part of each lightpath", crossingsRoute, printCrossings),
 		tableCommand(c, "counts", "Count the requests that were lit, regenerated here and blocked", "/v1/interdomain", printDomainCounts),
-		&cobra.Command{Use: "delete ID", Short: "Release a lightpath, and wait until every domain is clear", Args: cobra.ExactArgs(1), RunE: c.deleteCrossing},
+		c.deleteCommand("Release a lightpath, and wait until every domain is clear", crossingsRoute, "Deleted lightpath %s in every domain."),
 	)
 	return cmd
 }
@@ -47,31 +44,9 @@ func (c controllerCLI) addCrossingCommand() *cobra.Command {
 	duration := cmd.Flags().String("duration", "", "release it after this `time`, like 90s or 2h")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		request := map[string]any{"from": args[0], "to": args[1], "rate_gbps": *rate, "duration": *duration}
-		var body json.RawMessage
-		if err := c.call(cmd, http.MethodPost, crossingsRoute, request, http.StatusCreated, &body); err != nil {
-			return err
-		}
-		var x crossing
-		if err := json.Unmarshal(body, &x); err != nil || x.State == "" {
-			return errors.New("the answer is not a lightpath; check --controller")
-		}
-		err := c.format.Print(cmd.OutOrStdout(), body, func(w io.Writer) { printCrossings(w, []crossing{x}) })
-		if err == nil && x.State != "up" {
-			return fmt.Errorf("lightpath %s was lit, but is now %s", x.ID, x.State)
-		}
-		return err
+		return light(c, cmd, crossingsRoute, request, http.StatusCreated, printCrossings)
 	}
 	return cmd
-}
-
-func (c controllerCLI) deleteCrossing(cmd *cobra.Command, args []string) error {
-	id := args[0]
-	if err := c.call(cmd, http.MethodDelete, crossingsRoute+"/"+url.PathEscape(id), nil, http.StatusNoContent, nil); err != nil {
-		return err
-	}
-	return c.format.Print(cmd.OutOrStdout(), map[string]any{"id": id, "deleted": true}, func(w io.Writer) {
-		fmt.Fprintf(w, "Deleted lightpath %s in every domain.\n", id)
-	})
 }
 
 func printCrossings(w io.Writer, list []crossing) {

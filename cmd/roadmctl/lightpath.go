@@ -60,7 +60,7 @@ func lightpathCommand() *cobra.Command {
 				return show(c, cmd, lightpathRoute(args[0])+"/trace", printTrace)
 			},
 		},
-		&cobra.Command{Use: "delete ID", Short: "Release a lightpath, and wait until it is gone", Args: cobra.ExactArgs(1), RunE: c.delete},
+		c.deleteCommand("Release a lightpath, and wait until it is gone", lightpathsRoute, "Deleted lightpath %s."),
 	)
 	return cmd
 }
@@ -98,30 +98,41 @@ func (c controllerCLI) add(cmd *cobra.Command, r lightpathRequest) error {
 	if r.DryRun {
 		want = http.StatusOK
 	}
+	return light(c, cmd, lightpathsRoute, r, want, printLightpaths)
+}
+
+// light posts a request and prints the lightpath. One that was created must be up.
+func light[T any](c controllerCLI, cmd *cobra.Command, route string, request any, want int, table func(io.Writer, []T)) error {
 	var body json.RawMessage
-	if err := c.call(cmd, http.MethodPost, lightpathsRoute, r, want, &body); err != nil {
+	if err := c.call(cmd, http.MethodPost, route, request, want, &body); err != nil {
 		return err
 	}
-	var lp lightpath
-	if err := json.Unmarshal(body, &lp); err != nil || lp.State == "" {
+	var row T
+	var lp struct{ ID, State string }
+	if json.Unmarshal(body, &row) != nil || json.Unmarshal(body, &lp) != nil || lp.State == "" {
 		return errors.New("the answer is not a lightpath; check --controller")
 	}
-	err := c.format.Print(cmd.OutOrStdout(), body, func(w io.Writer) { printLightpaths(w, []lightpath{lp}) })
-	if err == nil && !r.DryRun && lp.State != "up" {
+	err := c.format.Print(cmd.OutOrStdout(), body, func(w io.Writer) { table(w, []T{row}) })
+	if err == nil && want == http.StatusCreated && lp.State != "up" {
 		// A cut can come between the last barrier and the answer.
 		return fmt.Errorf("lightpath %s was lit, but is now %s", lp.ID, lp.State)
 	}
 	return err
 }
 
-func (c controllerCLI) delete(cmd *cobra.Command, args []string) error {
-	id := args[0]
-	if err := c.call(cmd, http.MethodDelete, lightpathRoute(id), nil, http.StatusNoContent, nil); err != nil {
-		return err
+// deleteCommand releases a lightpath under route. done is the report, with %s for its id.
+func (c controllerCLI) deleteCommand(short, route, done string) *cobra.Command {
+	cmd := &cobra.Command{Use: "delete ID", Short: short, Args: cobra.ExactArgs(1)}
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		id := args[0]
+		if err := c.call(cmd, http.MethodDelete, route+"/"+url.PathEscape(id), nil, http.StatusNoContent, nil); err != nil {
+			return err
+		}
+		return c.format.Print(cmd.OutOrStdout(), map[string]any{"id": id, "deleted": true}, func(w io.Writer) {
+			fmt.Fprintf(w, done+"\n", id)
+		})
 	}
-	return c.format.Print(cmd.OutOrStdout(), map[string]any{"id": id, "deleted": true}, func(w io.Writer) {
-		fmt.Fprintf(w, "Deleted lightpath %s.\n", id)
-	})
+	return cmd
 }
 
 func (lp lightpath) channelCell() string {

@@ -1,13 +1,10 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 	"io"
 	"net/http"
 	"slices"
-	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 )
@@ -49,13 +46,6 @@ func networkCommand() *cobra.Command {
 	return cmd
 }
 
-func tableCommand[T any](c controllerCLI, name, short, path string, table func(io.Writer, T)) *cobra.Command {
-	return &cobra.Command{
-		Use: name, Short: short, Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return show(c, cmd, path, table) },
-	}
-}
-
 func printNodes(w io.Writer, n network) {
 	fmt.Fprintln(w, "NODE\tDATAPATH ID\tAGENT\tFREE PORTS")
 	for _, node := range n.Nodes {
@@ -78,76 +68,11 @@ func printLinks(w io.Writer, n network) {
 	}
 }
 
-func portCell(node string, port uint32) string { return fmt.Sprintf("%s:%d", node, port) }
-
-// ranges writes ascending channels like 1-3,7.
-func ranges(channels []int) string {
-	var parts []string
-	for len(channels) > 0 {
-		n := 1
-		for n < len(channels) && channels[n] == channels[0]+n {
-			n++
-		}
-		parts = append(parts, span(channels[0], n))
-		channels = channels[n:]
-	}
-	return strings.Join(parts, ",")
-}
-
-func span(first, count int) string {
-	return either(count > 1, fmt.Sprintf("%d-%d", first, first+count-1), fmt.Sprint(first))
-}
-
 func printNetworkAlarms(w io.Writer, alarms []networkAlarm) {
 	fmt.Fprintln(w, "KIND\tDETAIL")
 	for _, a := range alarms {
 		printRow(w, a.Kind, a.Detail)
 	}
-}
-
-func (c controllerCLI) follow(cmd *cobra.Command, _ []string) error {
-	w := cmd.OutOrStdout()
-	return c.controller.Follow(cmd.Context(), "/v1/events", func(name string, data json.RawMessage) error {
-		if c.format.JSON() {
-			return json.NewEncoder(w).Encode(map[string]any{"event": name, "data": data})
-		}
-		text, err := describeEvent(name, data)
-		if err != nil {
-			return fmt.Errorf("reading event %q: %w", name, err)
-		}
-		printRow(w, strings.TrimSpace(fmt.Sprintf("%s %-17s %s", time.Now().Format("15:04:05.000"), name, text)))
-		return nil
-	})
-}
-
-func describeEvent(name string, data []byte) (string, error) {
-	switch name {
-	case "topology":
-		return describe(data, network.summary)
-	case "lightpath":
-		return describe(data, func(lp lightpath) string { return lp.ID + " " + lp.State + " " + lp.routeCell() })
-	case "lightpath-removed":
-		return describe(data, func(lp lightpath) string { return lp.ID })
-	case "alarm":
-		return describe(data, func(a networkAlarm) string { return either(a.Cleared, "cleared: ", "raised: ") + a.Detail })
-	}
-	return "", nil
-}
-
-func describe[T any](data []byte, text func(T) string) (string, error) {
-	var v T
-	err := json.Unmarshal(data, &v)
-	return text(v), err
-}
-
-func (n network) summary() string {
-	var up, used int
-	for _, l := range n.Links {
-		if used += len(l.Used); l.State == "up" {
-			up++
-		}
-	}
-	return fmt.Sprintf("%d of %d links up, %d channels used", up, len(n.Links), used)
 }
 
 // fiberCommand calls the lab's route that is named verb.

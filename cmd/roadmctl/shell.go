@@ -60,7 +60,7 @@ Piped commands stop at the first that fails, and the status is then 1.`,
 			return cli.Usage(err)
 		}
 		s.cmd = cmd
-		_, s.interactive = terminalOf(cmd)
+		_, s.interactive = cli.Terminal(cmd.InOrStdin())
 		s.transcript = transcript{screen: cmd.OutOrStdout(), record: io.Discard, asJSON: format.JSON()}
 		if record == "" {
 			return s.run(l)

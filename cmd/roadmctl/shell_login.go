@@ -5,23 +5,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/roadmd/roadmd/agent"
-	"github.com/roadmd/roadmd/internal/textfile"
+	"github.com/roadmd/roadmd/internal/cli"
 	"github.com/roadmd/roadmd/optical"
 	"github.com/roadmd/roadmd/tl1"
 	"github.com/roadmd/roadmd/tl1/dialect"
-)
-
-const (
-	passwordVariable = "ROADMD_DEVICE_PASSWORD" //nolint:gosec // A name, not a password.
-	maxPasswordFile  = 4096
 )
 
 // loginFlags say which device to log in to. None takes a password, which would
@@ -40,7 +32,7 @@ func (f *loginFlags) add(cmd *cobra.Command) {
 	flags.StringVar(&f.device.Dialect, "dialect", "", "a built-in name or a file, for logging in and out")
 	flags.StringVar(&f.device.TID, "tid", "", "the node's TID")
 	flags.StringVar(&f.device.Username, "username", "", "the user to log in as")
-	flags.StringVar(&f.device.PasswordFile, "password-file", "", "a file that holds the password (default: $"+passwordVariable+", or ask)")
+	flags.StringVar(&f.device.PasswordFile, "password-file", "", "a file that holds the password (default: $"+cli.PasswordVariable+", or ask)")
 	flags.DurationVar(&f.device.CommandTimeout, "timeout", 30*time.Second, "how long to wait for a response")
 	for _, name := range []string{"device", "transport", "host-key", "dialect", "tid", "username", "password-file", "timeout"} {
 		cmd.MarkFlagsMutuallyExclusive("config", name)
@@ -73,57 +65,12 @@ func (f *loginFlags) resolve(cmd *cobra.Command) (l login, err error) {
 		return l, err
 	}
 	if f.config == "" {
-		if l.Password, err = readPassword(cmd, l.PasswordFile); err != nil {
+		if l.Password, err = cli.ReadPassword(cmd, l.PasswordFile); err != nil {
 			return l, err
 		}
 	}
 	l.dial, err = l.Dialer()
 	return l, err
-}
-
-func readPassword(cmd *cobra.Command, path string) (string, error) {
-	if path != "" {
-		text, err := textfile.Read(path, maxPasswordFile)
-		password := strings.TrimRight(string(text), "\n")
-		if err == nil && (password == "" || strings.Contains(password, "\n")) {
-			err = fmt.Errorf("%s must hold the password on one line", path)
-		}
-		return password, err
-	}
-	if password := os.Getenv(passwordVariable); password != "" {
-		return password, nil
-	}
-	fd, ok := terminalOf(cmd)
-	if !ok {
-		return "", errors.New("no password: give --password-file, set " + passwordVariable + ", or run on a terminal")
-	}
-	state, err := term.GetState(fd)
-	if err != nil {
-		return "", err
-	}
-	cmd.PrintErr("Password: ")
-	defer cmd.PrintErrln()
-	var password []byte
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		password, err = term.ReadPassword(fd)
-		done <- err
-	}()
-	select {
-	case err := <-done:
-		return string(password), err
-	case <-cmd.Context().Done():
-		return "", errors.Join(errInterrupted, term.Restore(fd, state))
-	}
-}
-
-func terminalOf(cmd *cobra.Command) (fd int, ok bool) {
-	f, ok := cmd.InOrStdin().(*os.File)
-	if !ok {
-		return 0, false
-	}
-	return int(f.Fd()), term.IsTerminal(int(f.Fd()))
 }
 
 // logIn logs in and asks for autonomous messages, as the agent does.

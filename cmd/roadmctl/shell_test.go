@@ -7,6 +7,8 @@ import (
 	"os"
 	"strings"
 	"testing"
+
+	"github.com/roadmd/roadmd/internal/cli"
 )
 
 // parrot serves one connection. It repeats each command, secrets and all, in its
@@ -44,7 +46,7 @@ func parrot(t *testing.T) string {
 
 func TestShellRecordsWithoutSecrets(t *testing.T) {
 	t.Chdir(t.TempDir())
-	t.Setenv(passwordVariable, "hunter2")
+	t.Setenv(cli.PasswordVariable, "hunter2")
 	script := "\uFEFF# A comment.\r\n\r\nRTRV-LOG:::;\r\nED-PID::U:1::hunter2,\"swordfish, 2\";\nED-FTP:::1:::PASSWORD=swordfish3,PORT=21;\nexit\nnonsense"
 	shown := wantRun(t, script, parrot(t)+" --record r.log", 0, "** 9 REPT ALM OTS", "login with ******", "PORT=21")
 	recorded, err := os.ReadFile("r.log")
@@ -78,7 +80,7 @@ func TestShellFailures(t *testing.T) {
 		{"", denied, "", 2, "no password", false},
 		{"hunter2", denied, " --password hunter2", 2, "unknown flag", false},
 	} {
-		t.Setenv(passwordVariable, tt.password)
+		t.Setenv(cli.PasswordVariable, tt.password)
 		if out := wantRun(t, tt.script, parrot(t)+tt.flags, tt.status, tt.want); strings.Contains(out, "next") != tt.ranNext {
 			t.Errorf("%q%s:\n%s", tt.script, tt.flags, out)
 		}

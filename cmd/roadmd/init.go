@@ -31,7 +31,7 @@ func initCommand() *cobra.Command {
 		Use:   "init --device HOST:PORT --username USER",
 		Short: "Write a config from a device's inventory, changing nothing on the device",
 		Long: "Write a config from a device's inventory, changing nothing on the device.\n\n" +
-			"The password comes from --password-file, " + passwordVariable + " or a prompt, in that order.",
+			"The password comes from --password-file, " + cli.PasswordVariable + " or a prompt, in that order.",
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return o.run(cmd) },
 	}
@@ -63,7 +63,7 @@ func (o *initOptions) run(cmd *cobra.Command) (err error) {
 	if err := o.checkPaths(); err != nil {
 		return cli.Usage(err)
 	}
-	if o.device.Password, err = readPassword(cmd, o.device.PasswordFile); err != nil {
+	if o.device.Password, err = cli.ReadPassword(cmd, o.device.PasswordFile); err != nil {
 		return cli.Usage(err)
 	}
 	draft, err := agent.Discover(cmd.Context(), o.device)

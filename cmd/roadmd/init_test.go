@@ -60,11 +60,11 @@ func TestInitThenCheck(t *testing.T) {
 	}
 	initArgs := "init --username PROV1 --device " + l.Addr().String()
 
-	t.Setenv(passwordVariable, "")
+	t.Setenv(cli.PasswordVariable, "")
 	run(2, "no password", initArgs)
-	t.Setenv(passwordVariable, "wrong#1")
+	t.Setenv(cli.PasswordVariable, "wrong#1")
 	run(1, "login refused", initArgs)
-	t.Setenv(passwordVariable, password)
+	t.Setenv(cli.PasswordVariable, password)
 	run(2, "device.transport", initArgs+" --transport pigeon")
 	run(0, "1 line ports", initArgs)
 	file("roadmd.password", true)
@@ -73,7 +73,7 @@ func TestInitThenCheck(t *testing.T) {
 	run(0, "Wrote inline.yaml.", initArgs+" --output inline.yaml --password-in-config")
 	file("inline.yaml", true)
 
-	must(os.Unsetenv(passwordVariable))
+	must(os.Unsetenv(cli.PasswordVariable))
 	run(0, "only assumes", "check --config roadmd.yaml")
 	edit("LINE-1-2-TX", "LINE-9-2-TX")
 	run(1, "LINE-9-2-TX is not in the device's inventory", "check --config roadmd.yaml")

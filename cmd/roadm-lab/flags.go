@@ -1,0 +1,52 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/roadmd/roadmd/internal/topology"
+	"github.com/roadmd/roadmd/lab"
+	"github.com/roadmd/roadmd/lab/emulator"
+)
+
+func topologyFlag(cmd *cobra.Command, into *string) {
+	cmd.Flags().StringVar(into, "topology", "testbed", "a `file`, or one of "+strings.Join(topology.Builtins(), ", "))
+}
+
+const profileUsage = "the agents' OpenFlow `profile`: mapping, circuit, optical, or a list with commas for the nodes in turn"
+
+func profileFlag(cmd *cobra.Command, into *string) {
+	cmd.Flags().StringVar(into, "profile", "mapping", profileUsage)
+}
+
+func toneFlags(cmd *cobra.Command, cfg *lab.Config) {
+	cmd.Flags().DurationVar(&cfg.ToneTime, "tone-time", 125*time.Millisecond, "how long a test tone takes to be detectable")
+	cmd.Flags().IntVar(&cfg.Transmitters, "transmitters", 0, "test transmitters in each node (default: one for each line port, when discovering)")
+}
+
+// A commandTime is the value of --command-time, where 0 is no delay.
+type commandTime struct{ into *time.Duration }
+
+func commandTimeFlag(cmd *cobra.Command, into *time.Duration) {
+	*into = cmp.Or(*into, 60*time.Millisecond)
+	cmd.Flags().Var(commandTime{into}, "command-time", "how long a device takes to make or remove a cross-connect")
+}
+
+func (c commandTime) Set(s string) error {
+	d, err := time.ParseDuration(s)
+	if err != nil || d < 0 {
+		return errors.New("write it like 60ms, 2s or 0")
+	}
+	if *c.into = d; d == 0 {
+		*c.into = emulator.NoDelay
+	}
+	return nil
+}
+
+func (c commandTime) String() string { return max(*c.into, 0).String() }
+
+func (commandTime) Type() string { return "duration" }
