@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"os/exec"
 	"regexp"
 	"slices"
 	"strings"
@@ -14,18 +13,6 @@ import (
 
 	"github.com/roadmd/roadmd/internal/outside"
 )
-
-func run(t *testing.T, stdin []byte, program string, args ...string) []byte {
-	t.Helper()
-	var stderr bytes.Buffer
-	cmd := exec.CommandContext(t.Context(), program, args...)
-	cmd.Stdin, cmd.Stderr = bytes.NewReader(stdin), &stderr
-	out, err := cmd.Output()
-	if err != nil {
-		t.Fatalf("%s: %v\n%s", program, err, &stderr)
-	}
-	return out
-}
 
 func oneLine(s string) string { return strings.Join(strings.Fields(s), " ") }
 
@@ -36,7 +23,7 @@ func ovsPrint(t *testing.T, frames []Frame) []string {
 	for _, f := range frames {
 		stream = slices.Concat(stream, f, unhex("01020008 feedface"))
 	}
-	out := run(t, stream, outside.Program(t, "ovs-ofctl", "openvswitch-switch"), "ofp-parse", "-")
+	out := outside.Run(t, stream, outside.Program(t, "ovs-ofctl", "openvswitch-switch"), "ofp-parse", "-")
 	texts := strings.Split(oneLine(string(out)), "OFPT_ECHO_REQUEST (xid=0xfeedface): 0 bytes of payload")
 	if len(texts) != len(frames)+1 {
 		t.Fatalf("ovs-ofctl printed %d messages, want %d:\n%s", len(texts)-1, len(frames), out)
@@ -166,7 +153,7 @@ func TestOpenVSwitchShowsMorePortsThanFitTheFeatures(t *testing.T) {
 		}
 	})
 	for _, version := range []string{"OpenFlow10", "OpenFlow13"} {
-		out := run(t, nil, ofctl, "--timeout=60", "-O", version, "show", "tcp:"+listener.Addr().String())
+		out := outside.Run(t, nil, ofctl, "--timeout=60", "-O", version, "show", "tcp:"+listener.Addr().String())
 		same(t, "ports shown in "+version, len(ports), bytes.Count(out, []byte("addr:")))
 	}
 }
