@@ -1,6 +1,6 @@
 # roadm-controller --config examples/controller/controller.yaml
 
-# A YAML or CSV file, relative to this one, or a built-in name such as nsfnet.
+# A topology file, relative to this one, or a built-in name such as nsfnet.
 topology: ring.yaml
 
 # With no host, each listener is on loopback. For anywhere else, see docs/tls.md.

@@ -10,7 +10,7 @@ set -euo pipefail
 
 here=$(cd "$(dirname "$0")" && pwd)
 source "$here/../packet-optical/testbed.sh"
-command -v tshark >/dev/null || fail "tshark is missing; see docs/grooming.md"
+need "see docs/grooming.md" tshark
 
 pcep_address=127.0.0.1:4189
 declare -A hosts=([a]=192.0.2.1 [b]=192.0.2.65 [c]=192.0.2.129)

@@ -2,54 +2,26 @@
 # Hosts, Open vSwitch bridges and a lab, in network namespaces that are removed when
 # the script that sources this file ends.
 
-PATH=${BIN:-$(dirname "${BASH_SOURCE[0]}")/../../bin}:$PATH:/usr/sbin:/sbin
-
-fail() { echo "run.sh: $*" >&2; exit 1; }
-step() { printf '\n== %s\n' "$*"; }
+source "$(dirname "${BASH_SOURCE[0]}")/../harness.sh"
+PATH=$PATH:/usr/sbin:/sbin
 
 [[ $EUID == 0 ]] || fail "network namespaces need root"
-for program in roadm-lab roadmctl ovsdb-tool ovsdb-server ovs-vswitchd ovs-vsctl ovs-ofctl ip ping ethtool; do
-	command -v "$program" >/dev/null || fail "$program is missing; see docs/packet-optical.md"
-done
+need "see docs/packet-optical.md" roadm-lab roadmctl ovsdb-tool ovsdb-server ovs-vswitchd ovs-vsctl ovs-ofctl ip ping ethtool
 
-prefix=roadmd-$$ namespaces=() pids=()
-dir=$(mktemp -d)
+prefix=roadmd-$$ namespaces=()
 export OVS_RUNDIR=$dir OVS_DBDIR=$dir OVS_LOGDIR=$dir OVS_SYSCONFDIR=$dir
 export ROADMCTL_CONTROLLER=127.0.0.1:8080 # on the loopback of our own namespace
 edge=127.0.0.1:6654
 
-clean_up() {
-	local status=$?
-	set +e
-	trap '' INT TERM HUP PIPE
-	((status == 0)) || tail -n 15 "$dir"/*.log >&2
-	kill "${pids[@]}" 2>/dev/null
-	wait
-	for name in "${namespaces[@]}"; do ip netns delete "$name"; done
-	rm -rf "$dir"
-	exit "$status"
-}
-trap clean_up EXIT
-trap 'exit 1' INT TERM HUP PIPE
+tear_down() { for name in "${namespaces[@]}"; do ip netns delete "$name"; done; }
+
+step() { printf '\n== %s\n' "$*"; }
 
 # inside NAMESPACE COMMAND... runs a command in one of ours, such as core.
 inside() { ip netns exec "$prefix-$1" "${@:2}"; }
 
-# daemon COMMAND... runs a command in core until the script ends.
-daemon() {
-	ip netns exec "$prefix-core" "$@" >"$dir/$1.log" 2>&1 &
-	pids+=($!)
-}
-
-# await WHAT COMMAND... repeats a command until it succeeds.
-await() {
-	local deadline=$((SECONDS + 60))
-	until "${@:2}" >/dev/null 2>&1; do
-		for pid in "${pids[@]}"; do kill -0 "$pid" 2>/dev/null || fail "a program ended before $1"; done
-		((SECONDS < deadline)) || fail "gave up waiting for $1"
-		sleep 0.1
-	done
-}
+# core_daemon COMMAND... runs a command in core until the script ends.
+core_daemon() { daemon "$1" ip netns exec "$prefix-core" "$@"; }
 
 vsctl() { ovs-vsctl --timeout=60 "$@"; }
 flows() { ovs-ofctl -O OpenFlow13 --no-stats dump-flows "br-$1"; }
@@ -69,11 +41,11 @@ make_namespace() {
 # start_lab ARGUMENT... makes core, and runs roadm-lab and Open vSwitch in it.
 start_lab() {
 	make_namespace core
-	daemon roadm-lab up --verbose --http "$ROADMCTL_CONTROLLER" --edge "$edge" "$@"
+	core_daemon roadm-lab up --verbose --http "$ROADMCTL_CONTROLLER" --edge "$edge" "$@"
 	ovsdb-tool create "$dir/conf.db"
-	daemon ovsdb-server "$dir/conf.db" --remote="punix:$dir/db.sock"
+	core_daemon ovsdb-server "$dir/conf.db" --remote="punix:$dir/db.sock"
 	await "the database was ready" vsctl --no-wait init
-	daemon ovs-vswitchd --disable-system
+	core_daemon ovs-vswitchd --disable-system
 	await "the lab was ready" grep -q "is ready" "$dir/roadm-lab.log"
 }
 
