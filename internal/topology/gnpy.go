@@ -1,9 +1,7 @@
 package topology
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -152,29 +150,4 @@ func (e *gnpyElement) km() (float64, error) {
 		return length / 1000, nil
 	}
 	return 0, fmt.Errorf("length_units %q is neither km nor m", e.Params.Units)
-}
-
-// decodeJSON is json.Unmarshal with our depth limit, and errors that give a line.
-func decodeJSON(text []byte, into any) error {
-	line := func(offset int64) int { return 1 + bytes.Count(text[:offset], []byte("\n")) }
-	d, depth := json.NewDecoder(bytes.NewReader(text)), 0
-	d.UseNumber()
-	for token, err := d.Token(); err == nil; token, err = d.Token() {
-		switch token {
-		case json.Delim('{'), json.Delim('['):
-			if depth++; depth > maxDepth {
-				return fmt.Errorf("line %d: %w", line(d.InputOffset()), errTooDeep)
-			}
-		case json.Delim('}'), json.Delim(']'):
-			depth--
-		}
-	}
-	err := json.Unmarshal(text, into)
-	if e, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return fmt.Errorf("line %d: this is not valid JSON: %w", line(e.Offset), err)
-	}
-	if e, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return fmt.Errorf("line %d: %s cannot be a JSON %s", line(e.Offset), e.Field, e.Value)
-	}
-	return err
 }

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/roadmd/roadmd/internal/yamlfile"
 )
 
@@ -51,6 +53,7 @@ func imported(read func(text []byte) (*graph, error)) parser {
 }
 
 func (g *graph) build() (*Topology, error) {
+	g.composeIDs()
 	nodes, index, err := g.nodes()
 	if err != nil {
 		return nil, err
@@ -84,6 +87,16 @@ func (g *graph) build() (*Topology, error) {
 	}
 	t.Notes = g.notes
 	return t, nil
+}
+
+// composeIDs lets an id match however its accents are encoded.
+func (g *graph) composeIDs() {
+	for i, v := range g.vertices {
+		g.vertices[i].id = norm.NFC.String(v.id)
+	}
+	for i, e := range g.edges {
+		g.edges[i].from, g.edges[i].to = norm.NFC.String(e.from), norm.NFC.String(e.to)
+	}
 }
 
 // nodes names each vertex, and returns where each id stands among them.

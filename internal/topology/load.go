@@ -87,7 +87,7 @@ var (
 	looksLikeXML    = regexp.MustCompile(`^\s*<[?!\w]`)
 	looksLikeSNDlib = regexp.MustCompile(`^\s*\?SNDlib|(?m)^\s*NODES\s*\(\s*$`)
 	looksLikeGML    = regexp.MustCompile(`(?m)^\s*graph\s*\[`)
-	looksLikeGNPy   = regexp.MustCompile(`(?s)^\s*\{.*"(elements|connections)"\s*:`)
+	looksLikeGNPy   = regexp.MustCompile(`(?s)^\s*(\{|/[/*]).*"(elements|connections)"\s*:`)
 	looksLikeYAML   = regexp.MustCompile(`^\s*\{|(?mi)^(version|nodes|links):`)
 )
 
