@@ -34,6 +34,7 @@ import (
 // A Controller controls one network.
 type Controller struct {
 	log        *zap.Logger
+	topo       *topology.Topology
 	trace      southbound.Tracer
 	lightpaths *lightpath.Service
 	layout     southbound.Layout
@@ -110,7 +111,7 @@ func assemble(cfg Config) (*Controller, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: channels: %w", cfg.Topology, err)
 	}
-	c := &Controller{log: cfg.Logger, trace: tracer(topo, cfg.Trace)}
+	c := &Controller{log: cfg.Logger, topo: topo, trace: tracer(topo, cfg.Trace)}
 	if c.log == nil {
 		c.log = zap.NewNop()
 	}
@@ -308,7 +309,7 @@ func (c *Controller) control(ctx context.Context, agent *southbound.Switch) erro
 	if c.survey != nil {
 		wg.Go(func() { c.survey.Serve(agent) })
 	}
-	wg.Go(func() { c.serveRequests(ctx, agent, c.lightpaths.Network().Nodes[node].Name) })
+	wg.Go(func() { c.serveRequests(ctx, agent, c.topo.Nodes[node].Name) })
 	c.lightpaths.Serve(node, agent)
 	wg.Wait()
 	return nil

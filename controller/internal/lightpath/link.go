@@ -27,6 +27,7 @@ func (s *Service) SetLinks(links []topology.Link) {
 		}
 		// A new port counts as free until its node has been read.
 		for i := range s.nodes {
+			s.nodes[i].marked = nil
 			s.readNode(i)
 		}
 	})

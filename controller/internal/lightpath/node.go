@@ -2,6 +2,7 @@ package lightpath
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -26,6 +27,14 @@ type node struct {
 	users  map[*lightpath]bool // those that have booked a point here
 	strays map[uint64]bool     // cookies that sweep has tried lately
 	late   []*crossConnect     // see expectLate
+	marked *marking            // nil if its points must be read afresh
+}
+
+// A marking is what the points of a node were last marked from. Our own changes alter
+// none of it, and so cost no pass over every channel of every port.
+type marking struct {
+	edition uint64
+	foreign map[southbound.Point]bool
 }
 
 func local(p pce.Point) southbound.Point { return southbound.Point{Port: p.Port, Channel: p.Channel} }
@@ -99,7 +108,7 @@ func (s *Service) attach(i int, agent *southbound.Switch) (ok bool) {
 			return
 		}
 		ok, s.nodes[i].unfit = true, nil
-		s.nodes[i].agent, s.nodes[i].strays = agent, map[uint64]bool{}
+		s.nodes[i].agent, s.nodes[i].strays, s.nodes[i].marked = agent, map[uint64]bool{}, nil
 		s.db.SetAway(i, false)
 		s.readNode(i)
 		for _, lp := range s.lightpaths {
@@ -164,7 +173,11 @@ func (s *Service) readNode(i int) {
 			s.sweep(i, f.Cookie)
 		}
 	}
-	s.mark(i, agent.Ports(), foreign)
+	now := &marking{agent.PortsEdition(), foreign}
+	if old := s.nodes[i].marked; old == nil || old.edition != now.edition || !maps.Equal(old.foreign, foreign) {
+		s.nodes[i].marked = now
+		s.mark(i, agent.Ports(), foreign)
+	}
 }
 
 // mark notes which points of node i are taken or down, and stirs the lightpaths

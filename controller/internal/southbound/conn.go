@@ -116,7 +116,7 @@ func (s *Switch) receive() {
 // and is an error.
 func (s *Switch) read() (openflow.Frame, openflow.Message, error) {
 	for {
-		frame, err := openflow.ReadFrame(s.conn)
+		frame, err := openflow.ReadFrame(s.in)
 		if err != nil {
 			return nil, nil, err
 		}

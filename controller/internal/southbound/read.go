@@ -55,7 +55,10 @@ func (s *Switch) reread() error {
 			table[f] = true
 		}
 	}
-	if !maps.Equal(table, s.table) || !maps.Equal(spectrum, s.spectrum) {
+	if !maps.Equal(spectrum, s.spectrum) {
+		s.edition++
+		s.announce()
+	} else if !maps.Equal(table, s.table) {
 		s.announce()
 	}
 	s.table, s.spectrum = table, spectrum

@@ -3,6 +3,7 @@
 package southbound
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
@@ -43,6 +44,7 @@ type Tracer func(id dpid.ID, sent bool, m openflow.Message)
 // A Switch is a connected agent. It is safe for concurrent use.
 type Switch struct {
 	conn    net.Conn
+	in      *bufio.Reader // of conn
 	version openflow.Version
 	id      dpid.ID
 	profile profile
@@ -65,6 +67,7 @@ type Switch struct {
 	// The channels of physical ports, and whether a port has reported since.
 	spectrum map[Point]PortState
 	stale    bool
+	edition  uint64 // see PortsEdition
 	table    Table
 	// A reading of the table cannot be trusted for the flows that are changing,
 	// or that have changed since it was asked for.
@@ -81,7 +84,7 @@ type Switch struct {
 func Accept(ctx context.Context, conn net.Conn, layout Layout, trace Tracer) (*Switch, error) {
 	s := &Switch{
 		requests: make(chan requestwire.Request, maxRequests),
-		conn:     conn, version: openflow.V13, profile: mapping{},
+		conn:     conn, in: bufio.NewReader(conn), version: openflow.V13, profile: mapping{},
 		changed: make(chan struct{}, 1), stirred: make(chan struct{}, 1),
 		reading: make(chan struct{}, 1), cue: make(chan struct{}, 1),
 		calls: map[uint32]*call{}, ports: map[uint32]PortState{}, table: Table{}, changing: Table{}, touched: Table{},
@@ -124,7 +127,7 @@ func (s *Switch) identify(trace Tracer) (*openflow.FeaturesReply, error) {
 
 	ours := []openflow.Version{openflow.V10, openflow.V13}
 	s.send(0, &openflow.Hello{Versions: ours})
-	first, err := openflow.ReadFrame(s.conn)
+	first, err := openflow.ReadFrame(s.in)
 	if err != nil {
 		return nil, fmt.Errorf("waiting for HELLO: %w", err)
 	}
@@ -274,9 +277,21 @@ func (s *Switch) Ports() map[Point]PortState {
 	return points
 }
 
+// PortsEdition returns a number that changes whenever Ports would, and is far cheaper.
+// Take it before calling Ports.
+func (s *Switch) PortsEdition() uint64 {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.edition
+}
+
 func (s *Switch) setPort(p openflow.Port, deleted bool) {
 	// A deleted port carries no light, so it stays, as down.
-	s.ports[p.Number] = PortState{Down: deleted || !p.Up(), Blocked: p.State&openflow.StateBlocked != 0}
+	state := PortState{Down: deleted || !p.Up(), Blocked: p.State&openflow.StateBlocked != 0}
+	if old, ok := s.ports[p.Number]; !ok || old != state {
+		s.ports[p.Number] = state
+		s.edition++
+	}
 }
 
 func (s *Switch) portStatus(p openflow.Port, reason openflow.PortReason) {
