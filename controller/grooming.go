@@ -48,7 +48,7 @@ func (c *Controller) addGrooming(cfg GroomingConfig, topo *topology.Topology, ta
 	}
 	c.groomer = grooming.New(grooming.Config{
 		Topology: topo, Lightpaths: c.lightpaths, Switches: c.labels, Log: c.log,
-		Transponder: cfg.transponder(table), Routing: table,
+		Transponder: cfg.transponder(table),
 	})
 	return nil
 }

@@ -24,9 +24,11 @@ packet_nodes:
   - {node: C, router_id: 10.0.0.3}
 `
 
-func packetLineFile(t *testing.T) string {
+func packetLineFile(t *testing.T) string { return topologyFile(t, packetLine) }
+
+func topologyFile(t *testing.T, text string) string {
 	file := filepath.Join(t.TempDir(), "line.yaml")
-	if err := os.WriteFile(file, []byte(packetLine), 0o600); err != nil {
+	if err := os.WriteFile(file, []byte(text), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	return file
@@ -109,4 +111,32 @@ func TestServiceFollowsItsLight(t *testing.T) {
 	c.fiber("repair", "A", "B")
 	await("up")
 	c.eventually(func() error { return c.lit(lightpath{From: "A", FromPort: 101, To: "C", ToPort: 101}) })
+}
+
+// The first route is 700 km, for 8QAM, which reaches 1250 km. The way by D is within
+// that, and the way by E is not, although QPSK would take it.
+func TestVirtualLinkIsRestoredWithinItsReach(t *testing.T) {
+	t.Parallel()
+	const detours = "[{a: A, b: D, km: 500}, {a: D, b: C, km: 500}, {a: A, b: E, km: 700}, {a: E, b: C, km: 700}, {"
+	c := newContract(start(t, lab.Config{Topology: topologyFile(t, strings.Replace(packetLine, "[{", detours, 1))}))
+	c.ask(http.MethodPost, "/v1/services", "", map[string]any{"name": "out", "from": "A", "to": "C", "gbps": 10}, 201)
+	c.ask(http.MethodPost, "/v1/services", "", map[string]any{"name": "back", "from": "C", "to": "A", "gbps": 10}, 201)
+	var paths []lightpath
+	c.must(c.call(http.MethodGet, "/v1/lightpaths", nil, http.StatusOK, &paths))
+
+	c.fiber("cut", "A", "B")
+	c.await(paths[0], "up", "A", "D", "C")
+	c.must(c.lit(paths[0]))
+	services := c.ask(http.MethodGet, "/v1/services", "", nil, 200)
+	c.has(services, `"slots":5,"modulation":"8QAM","km":1000`, 2)
+	c.has(services, `["A","D","C"]`, 1)
+	c.has(services, `["C","D","A"]`, 1)
+
+	c.fiber("cut", "A", "D")
+	c.eventually(func() error {
+		if text := c.ask(http.MethodGet, "/v1/services", "", nil, 200); !strings.Contains(text, "1400 km, and 8QAM reaches 1250 km") {
+			return fmt.Errorf("the services are %s, want them down for their reach", text)
+		}
+		return nil
+	})
 }

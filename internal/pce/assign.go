@@ -3,6 +3,8 @@ package pce
 // A Demand is what a lightpath needs of the spectrum.
 type Demand struct {
 	RateGbps float64
+	// Format, unless nil, is in place of what the rate would need.
+	Format *FixedFormat
 	// Accept, unless nil, says whether a free block may be used on a route.
 	Accept func(*Route, Block) bool
 }
@@ -40,7 +42,7 @@ func (a *Assigner) Assign(routes []Route, d Demand) (best Assignment, why Reason
 	}
 	for i := range routes {
 		r := &routes[i]
-		format, slots := a.modulation.Choose(r.Km, d.RateGbps)
+		format, slots := a.choose(r.Km, d)
 		if slots == 0 {
 			break // The rest are longer still.
 		}
@@ -59,6 +61,25 @@ func (a *Assigner) Assign(routes []Route, d Demand) (best Assignment, why Reason
 		why = ""
 	}
 	return best, why
+}
+
+// choose is Modulation.Choose for a demand.
+func (a *Assigner) choose(km float64, d Demand) (format string, slots int) {
+	switch {
+	case d.Format == nil:
+		return a.modulation.Choose(km, d.RateGbps)
+	case km > d.Format.ReachKm:
+		return "", 0
+	}
+	return d.Format.Name, d.Format.Slots
+}
+
+// widths returns every number of slots that d can need.
+func (a *Assigner) widths(d Demand) []int {
+	if d.Format != nil {
+		return []int{d.Format.Slots}
+	}
+	return a.modulation.widths(d.RateGbps)
 }
 
 // room fills in a.free and a.starts for r, and reports whether there is a start.

@@ -16,6 +16,8 @@ func (db *Database) check(r Request) error {
 		return blocked(Invalid, "both ends are at %s", db.name(from))
 	case r.RateGbps < 0 || math.IsNaN(r.RateGbps) || math.IsInf(r.RateGbps, 0):
 		return blocked(Invalid, "a rate of %v Gb/s is not a positive number", r.RateGbps)
+	case r.Format != nil && (!db.topo.Flexible || r.Format.Slots < 1 || r.Format.Slots > db.plan.Len() || !(r.Format.ReachKm > 0) || math.IsInf(r.Format.ReachKm, 0)):
+		return blocked(Invalid, "a fixed format needs a flexible grid, from 1 to %d slots, and a finite reach", db.plan.Len())
 	case r.Channel < 0 || r.Channel > db.plan.Len():
 		return blocked(Invalid, "channel %d is not between 1 and %d", r.Channel, db.plan.Len())
 	case len(r.Route) > 0 && (r.Route[0] != from || r.Route[len(r.Route)-1] != to):
@@ -57,8 +59,10 @@ func (db *Database) explain(r Request, d Demand, routes []Route, why Reason) err
 		return db.noRoute(r)
 	}
 	from, to := db.name(r.From.Node), db.name(r.To.Node)
-	_, slots := db.assigner.modulation.Choose(routes[0].Km, d.RateGbps)
+	_, slots := db.assigner.choose(routes[0].Km, d)
 	switch first := max(1, r.Channel); {
+	case why == TooFar && r.Format != nil:
+		return blocked(TooFar, "the shortest working route from %s to %s is %v km, and %s reaches %v km", from, to, routes[0].Km, r.Format.Name, r.Format.ReachKm)
 	case why == TooFar:
 		return blocked(TooFar, "the shortest working route from %s to %s is %v km, and no modulation format reaches that far", from, to, routes[0].Km)
 	case first+slots-1 > db.plan.Len():

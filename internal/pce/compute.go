@@ -20,7 +20,7 @@ func (db *Database) Compute(r Request) (Path, error) {
 			return Path{}, err
 		}
 	}
-	d := Demand{RateGbps: cmp.Or(r.RateGbps, DefaultRateGbps), Accept: func(route *Route, b Block) bool {
+	d := Demand{RateGbps: cmp.Or(r.RateGbps, DefaultRateGbps), Format: r.Format, Accept: func(route *Route, b Block) bool {
 		return (r.Channel == 0 || r.Channel == b.First) &&
 			db.served(r, route.Links[0], b) && db.served(r, route.Links[len(route.Links)-1], b)
 	}}
@@ -82,7 +82,7 @@ func (db *Database) isFree(link int, b Block) bool {
 // graph only if a free port there can use it, so the K shortest routes hide none.
 func (db *Database) detours(r Request, d Demand, free func(link int, b Block) bool) (found []Route) {
 	allowed := db.allowed(r)
-	for _, slots := range db.assigner.modulation.widths(d.RateGbps) {
+	for _, slots := range db.assigner.widths(d) {
 		for b := (Block{1, slots}); b.First+slots-1 <= db.plan.Len(); b.First++ {
 			if r.Channel != 0 && r.Channel != b.First {
 				continue

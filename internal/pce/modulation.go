@@ -16,6 +16,13 @@ type Format struct {
 	ReachKm     float64
 }
 
+// A FixedFormat is that of transceivers which keep their setting on any route.
+type FixedFormat struct {
+	Name    string  `json:"name"`
+	Slots   int     `json:"slots"` // guard slots included
+	ReachKm float64 `json:"reach_km"`
+}
+
 // A Modulation says how many 12.5 GHz slots a rate needs over a distance. The
 // zero Modulation is a fixed grid: one channel carries any rate any distance.
 type Modulation struct {

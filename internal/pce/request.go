@@ -17,6 +17,8 @@ type Request struct {
 	Route      []int   // every node from From to To; empty for any route
 	Channel    int     // the channel, or the first slot; 0 for any
 	RateGbps   float64 // 0 stands for DefaultRateGbps; a fixed grid ignores it
+
+	Format *FixedFormat // unless nil, in place of what the rate would need
 }
 
 // A Terminal is an add/drop port of a node. Port 0 stands for any. The methods

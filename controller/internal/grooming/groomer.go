@@ -32,10 +32,9 @@ type Config struct {
 	Lightpaths *lightpath.Service
 	// Switches may be nil if no packet node has a switch.
 	Switches Switches
-	// Transponder has the formats of the packet nodes, and Routing those by which
-	// Lightpaths turns a rate into slots.
-	Transponder, Routing pce.Modulation
-	Log                  *zap.Logger
+	// Transponder has the formats of the packet nodes.
+	Transponder pce.Modulation
+	Log         *zap.Logger
 }
 
 // A Groomer keeps the packet services of one network.
@@ -135,32 +134,19 @@ func (g *Groomer) establish(ctx context.Context, rec *record) error {
 	return g.save(*rec, lightpath.Up)
 }
 
-// light returns once every ROADM has answered its barrier. The route is pinned,
-// because another might be beyond the reach of the link's format.
+// light returns once every ROADM has answered its barrier.
 func (g *Groomer) light(ctx context.Context, l *VirtualLink) error {
+	formats := g.cfg.Transponder.Formats
+	planned := formats[slices.IndexFunc(formats, func(f pce.Format) bool { return f.Name == l.Modulation })]
 	lp, err := g.cfg.Lightpaths.Create(ctx, lightpath.Request{
-		From: l.A.Node, FromPort: l.A.AddDrop[0], To: l.B.Node, ToPort: l.B.AddDrop[0],
-		Route: l.Route, RateGbps: g.rateOfWidth(l), Owner: owner,
+		From: l.A.Node, FromPort: l.A.AddDrop[0], To: l.B.Node, ToPort: l.B.AddDrop[0], Route: l.Route,
+		RateGbps: l.Gbps, Format: &pce.FixedFormat{Name: l.Modulation, Slots: l.Slots, ReachKm: planned.ReachKm}, Owner: owner,
 	})
 	if err != nil {
 		return err
 	}
-	if lp.Slots != l.Slots {
-		return errorf(lightpath.Reason(pce.NoSpectrum), "the lightpath from %s to %s got %d slots, and needs %d", l.A.Node, l.B.Node, lp.Slots, l.Slots)
-	}
 	l.Lightpath, l.Channel = lp.ID, lp.Channel
 	return nil
-}
-
-// rateOfWidth returns the rate for which routing gives a lightpath the width of l.
-// It is the rate of l, unless routing would choose another format.
-func (g *Groomer) rateOfWidth(l *VirtualLink) float64 {
-	m := g.cfg.Routing
-	name, _ := m.Choose(l.Km, l.Gbps)
-	if i := slices.IndexFunc(m.Formats, func(f pce.Format) bool { return f.Name == name }); i >= 0 {
-		return float64(l.Slots-m.Guard) * m.Formats[i].GbpsPerSlot
-	}
-	return l.Gbps
 }
 
 // undo removes what a failed Create has made, and returns why it failed.

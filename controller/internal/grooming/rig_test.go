@@ -126,7 +126,7 @@ func (r *rig) restart() {
 	d.term = store.NewTerm(d.inner.Number(), d)
 	g := grooming.New(grooming.Config{
 		Topology: r.topo, Lightpaths: lightpaths, Switches: r, Log: zap.NewNop(),
-		Transponder: pce.DeepRMSA().Transponder(), Routing: pce.DeepRMSA(),
+		Transponder: pce.DeepRMSA().Transponder(),
 	})
 	r.must(errors.Join(lightpaths.Recover(d.term, false), g.Recover(d.term)))
 	r.Groomer, r.lightpaths, r.disk = g, lightpaths, d

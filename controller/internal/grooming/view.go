@@ -65,6 +65,12 @@ func (v view) link(l VirtualLink) VirtualLink {
 		l.State = lightpath.Planned
 	case lit:
 		l.State, l.Channel = lp.State, lp.Channel
+		if len(lp.Route) > 0 { // It may have been restored on another.
+			l.Route, l.Km = slices.Clone(lp.Route), lp.Km
+			if lp.From != l.A.Node {
+				slices.Reverse(l.Route)
+			}
+		}
 	default:
 		l.State, l.Channel = lightpath.Down, 0
 	}

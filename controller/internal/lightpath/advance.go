@@ -163,16 +163,19 @@ func (s *Service) program(lp *lightpath) {
 		}
 	}
 	for _, h := range wanted {
-		if lp.lit(h) || len(lp.inTheWay(h)) > 0 || s.obstacle(lp, h) != nil {
+		if lp.lit(h) || s.obstacle(lp, h) != nil {
 			continue
 		}
 		x := lp.connect(h)
 		if x == nil {
 			x = &crossConnect{hop: h, cookie: s.nextCookie}
 			s.nextCookie++
-			lp.connects = append(lp.connects, x)
+			lp.connects, lp.newestCookie = append(lp.connects, x), x.cookie
 		}
-		s.startMaking(lp, x)
+		// One that must wait is on record by the time that its way is clear.
+		if len(lp.inTheWay(h)) == 0 {
+			s.startMaking(lp, x)
+		}
 	}
 	s.book(lp)
 }
@@ -293,6 +296,9 @@ func (s *Service) observe(lp *lightpath) {
 		}
 		lp.established, lp.proven, lp.backoff = true, true, 0
 		lp.from, lp.to = lp.path.Ends()
+		if lp.asked.Format != nil {
+			lp.route, lp.asked.Route = nil, nil
+		}
 	}
 	if lp.established && lp.duration > 0 && lp.expiry == nil {
 		s.expire(lp)

@@ -14,6 +14,9 @@ type lightpath struct {
 	path     pce.Path     // the latest that was computed
 	connects []*crossConnect
 	booked   []pce.Point // what it has marked Reserved
+
+	newestCookie uint64 // given to it in this term, even if since removed
+
 	terms
 	kept
 

@@ -27,6 +27,7 @@ type record struct {
 	Digest  string            `json:"digest,omitempty"`
 	Owner   string            `json:"owner,omitempty"`
 	Segment *Segment          `json:"segment,omitempty"` // as asked; Path says where it is
+	Format  *pce.FixedFormat  `json:"format,omitempty"`
 
 	Established  bool `json:"established,omitempty"`
 	Proven       bool `json:"proven,omitempty"`
@@ -74,7 +75,7 @@ func (s *Service) record(lp *lightpath) record {
 		Version: recordVersion, Created: lp.created, Saved: time.Now(), Expires: lp.expires,
 		Request: lp.asked, Key: lp.asked.Key, Digest: lp.digest, Owner: lp.asked.Owner, Segment: lp.asked.segment,
 		Established: lp.established, Proven: lp.proven, Withdrawn: lp.withdrawn, Releasing: lp.releasing,
-		Restorations: lp.restorations, Path: s.pathRecord(lp.path),
+		Restorations: lp.restorations, Path: s.pathRecord(lp.path), Format: lp.asked.Format,
 	}
 	if c := r.Request.Channel; c != 0 {
 		r.Request.Channel, r.Pinned = 0, s.plan.Channel(c).Centre

@@ -72,7 +72,7 @@ func (s *Service) reset() {
 		s.unhold(holder)
 	}
 	for i := range s.nodes {
-		s.nodes[i].late = nil
+		s.nodes[i].late, s.nodes[i].marked = nil, nil
 		for p := range s.db.Points(i) {
 			s.db.Set(p, pce.Down, false)
 		}
@@ -152,7 +152,7 @@ func covers(asked, got pce.Terminal) bool {
 
 func (s *Service) fitRequest(r record) (Request, error) {
 	asked := r.Request
-	asked.Key, asked.Owner, asked.segment = r.Key, r.Owner, r.Segment
+	asked.Key, asked.Owner, asked.Format, asked.segment = r.Key, r.Owner, r.Format, r.Segment
 	if r.Segment != nil {
 		r.Segment.Owner = r.Owner
 	}

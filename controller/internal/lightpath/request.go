@@ -29,6 +29,9 @@ type Request struct {
 
 	Key   string `json:"-"` // makes the request safe to repeat
 	Owner string `json:"-"` // the part of the controller that asks, and will release it
+	// Format, unless nil, is that of the owner's transceivers. Route is then only the
+	// first, and a backup may take any within reach.
+	Format *pce.FixedFormat `json:"-"`
 
 	segment *Segment // set by Light, which leaves out all else but the nodes, key and owner
 }
@@ -124,7 +127,7 @@ func (s *Service) terminal(field, name string, port uint32) (pce.Terminal, error
 func (lp *lightpath) demand() pce.Request {
 	return pce.Request{
 		From: lp.from, To: lp.to, Avoid: slices.Clone(lp.shunned),
-		AvoidNodes: lp.avoid, Route: lp.route, Channel: lp.channel, RateGbps: lp.rateGbps,
+		AvoidNodes: lp.avoid, Route: lp.route, Channel: lp.channel, RateGbps: lp.rateGbps, Format: lp.asked.Format,
 	}
 }
 

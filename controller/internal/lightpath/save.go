@@ -42,6 +42,7 @@ type kept struct {
 
 	saved   stamp // zero while it has no record
 	saving  bool
+	written intent // of the latest write
 	unsaved *Error // the last write failed, and waits for the next retry
 
 	// recorded holds the hops that its record has or is about to have. They stay
@@ -54,22 +55,21 @@ type kept struct {
 // A stamp changes whenever the record of a lightpath would, and is cheap enough to
 // take at every event.
 type stamp struct {
+	intent
+	connects int
+}
+
+// An intent is the part of a stamp that must be on record before a node is changed.
+// A removal need not be: a record lists what a node may have, so it can list too much.
+type intent struct {
 	path         *pce.Hop
-	connects     int
 	newestCookie uint64
 
 	established, proven, withdrawn, releasing bool
 }
 
 func (lp *lightpath) stamp() stamp {
-	st := stamp{
-		path: &lp.path.Hops[0], connects: len(lp.connects),
-		established: lp.established, proven: lp.proven, withdrawn: lp.withdrawn, releasing: lp.releasing,
-	}
-	if st.connects > 0 {
-		st.newestCookie = lp.connects[st.connects-1].cookie
-	}
-	return st
+	return stamp{intent{&lp.path.Hops[0], lp.newestCookie, lp.established, lp.proven, lp.withdrawn, lp.releasing}, len(lp.connects)}
 }
 
 func (st stamp) gone() bool { return st.releasing && st.connects == 0 }
@@ -85,7 +85,8 @@ func (s *Service) mayChange(lp *lightpath) bool {
 	case lp.releasing && (lp.saved.releasing || !lp.saved.established && !lp.saving):
 		return true // No record promises light.
 	}
-	return lp.saved == lp.stamp() && !lp.saving
+	now := lp.stamp().intent
+	return lp.saved.intent == now && (!lp.saving || lp.written == now)
 }
 
 // save starts to bring the record of lp up to date. The store joins the writes of
@@ -106,7 +107,7 @@ func (s *Service) save(lp *lightpath) {
 		return
 	}
 	hops := lp.hops()
-	lp.saving, lp.recorded = true, union(lp.recorded, hops)
+	lp.saving, lp.written, lp.recorded = true, now.intent, union(lp.recorded, hops)
 	write := s.term.Write(s.edits(lp)...)
 	s.work.Go(func() {
 		err := write.Wait()

@@ -114,6 +114,7 @@ func (s *Service) Create(ctx context.Context, r Request) (Status, error) {
 	} else if earlier != nil {
 		return s.outcome(ctx, earlier)
 	}
+	lp.kept = keep(r)
 	var blocked *Error
 	if lp.path, blocked = s.compute(lp.demand()); blocked != nil {
 		return Status{}, blocked
@@ -123,7 +124,6 @@ func (s *Service) Create(ctx context.Context, r Request) (Status, error) {
 		st.State = Planned
 		return st, nil
 	}
-	lp.kept = keep(r)
 	return s.launch(ctx, lp)
 }
 
