@@ -65,6 +65,8 @@ func TestInitThenCheck(t *testing.T) {
 	t.Setenv(cli.PasswordVariable, "wrong#1")
 	run(1, "login refused", initArgs)
 	t.Setenv(cli.PasswordVariable, password)
+	must(os.WriteFile("two-lines", []byte(password+"\nmore\n"), 0o600))
+	run(2, "on one line", initArgs+" --password-file two-lines")
 	run(2, "device.transport", initArgs+" --transport pigeon")
 	run(0, "1 line ports", initArgs)
 	file("roadmd.password", true)
