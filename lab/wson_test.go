@@ -34,7 +34,7 @@ func TestSimulatorAgreesWithTheLiveNetwork(t *testing.T) {
 
 	var steps []wson.Step
 	row, err := wson.Config{
-		Topology: topo, ControlPlane: wson.Mapping, Channels: channels, K: pce.MaxK,
+		Topology: topo.Seal(), ControlPlane: wson.Mapping, Channels: channels, K: pce.MaxK,
 		Erlang: 9, Hold: time.Minute, Exponential: true, Trace: func(s wson.Step) { steps = append(steps, s) },
 	}.Row()
 	n.must(err)

@@ -3,23 +3,21 @@ package main
 import (
 	"fmt"
 	"io"
-	"os"
 	"strings"
 	"sync"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
+	"github.com/roadmd/roadmd/cmd/roadm-lab/internal/chart"
 	"github.com/roadmd/roadmd/internal/cli"
 	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/lab/sim"
-	"github.com/roadmd/roadmd/lab/sim/chart"
 )
 
 func simulateCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "simulate", Short: "Ask what a network would do under load, in simulated time"}
 	cmd.AddCommand(
-		simulateGroomingCommand(),
+		groomingCommand(),
 		eonCommand(),
 		wsonCommand(),
 		obsCommand(),
@@ -43,6 +41,27 @@ func simulationFlags(cmd *cobra.Command, topologyName string, requests int) *sim
 	flags.StringVar(&s.format, "format", "text", "output format: text, csv or json")
 	flags.StringVar(&s.plot, "plot", "", "also draw the results in this .svg or .png `file`")
 	return s
+}
+
+// erlangFlag adds --erlang, the loads that each get a row.
+func erlangFlag(cmd *cobra.Command, usage string, loads ...float64) *[]float64 {
+	value := cmd.Flags().Float64Slice("erlang", loads, usage)
+	cmd.Flags().Lookup("erlang").DefValue = strings.ReplaceAll(fmt.Sprint(loads), " ", ",") // rather than six decimals each
+	return value
+}
+
+// sweep makes a row of each variant of a model at each load.
+func sweep(variants []string, loads []float64, row func(variant string, erlang float64) (sim.Row, error)) (rows []sim.Row, err error) {
+	for _, variant := range variants {
+		for _, erlang := range loads {
+			r, err := row(strings.ToLower(strings.TrimSpace(variant)), erlang)
+			if err != nil {
+				return nil, err
+			}
+			rows = append(rows, r)
+		}
+	}
+	return rows, nil
 }
 
 // load returns the network that --topology names.
@@ -87,7 +106,7 @@ func (s *simulation) run(cmd *cobra.Command, rows []sim.Row, c chart.Chart) erro
 // runStudy shows progress if standard error is a terminal.
 func runStudy(cmd *cobra.Command, study sim.Study, rows []sim.Row) (sim.Results, error) {
 	study.Rows = rows
-	if f, ok := cmd.ErrOrStderr().(*os.File); ok && term.IsTerminal(int(f.Fd())) {
+	if f, ok := cli.Terminal(cmd.ErrOrStderr()); ok {
 		var mu sync.Mutex
 		shown := -1
 		study.Progress = func(done float64) {

@@ -5,13 +5,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/roadmd/roadmd/cmd/roadm-lab/internal/chart"
 	"github.com/roadmd/roadmd/internal/cli"
-	"github.com/roadmd/roadmd/internal/pce"
-	"github.com/roadmd/roadmd/lab/sim/chart"
 	"github.com/roadmd/roadmd/lab/sim/grooming"
 )
 
-func simulateGroomingCommand() *cobra.Command {
+func groomingCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "grooming",
 		Short:   "Blocked bandwidth of 10, 40 and 100 Gb/s packet services, with grooming and without",
@@ -26,21 +25,20 @@ func simulateGroomingCommand() *cobra.Command {
 	flags.IntVar(&cfg.Slots, "slots", 64, "12.5 GHz slots on each link")
 	flags.IntVar(&cfg.PortGbps, "port-gbps", 400, "rate of each packet node's port")
 	flags.IntVar(&cfg.Transceivers, "transceivers", 10, "transceivers at each node")
-	reach := flags.String("reach", "zhu", "table of reaches: deeprmsa or zhu")
+	flags.StringVar(&cfg.Reach, "reach", "zhu", "table of reaches: deeprmsa or zhu")
 
-	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
-		if cfg.Topology, err = s.load(cmd); err != nil {
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		t, err := s.load(cmd)
+		if err != nil {
 			return err
 		}
-		if cfg.Modulation, err = pce.ParseReach(*reach); err != nil {
-			return cli.Usage(err)
-		}
+		cfg.Topology = t.Seal()
 		rows, err := cfg.Rows()
 		if err != nil {
 			return cli.Usage(err)
 		}
 		return s.run(cmd, rows, chart.Chart{
-			Title:  "Grooming on " + cfg.Topology.Name,
+			Title:  "Grooming on " + t.Name,
 			X:      chart.Axis{Name: "hold_s", Label: "Mean holding time (s)"},
 			Panels: []chart.Axis{{Name: "bandwidth_blocking", Label: "Share of bandwidth blocked"}},
 		})

@@ -2,15 +2,14 @@ package main
 
 import (
 	"errors"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/roadmd/roadmd/cmd/roadm-lab/internal/chart"
 	"github.com/roadmd/roadmd/internal/cli"
 	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/lab/sim"
-	"github.com/roadmd/roadmd/lab/sim/chart"
 	"github.com/roadmd/roadmd/lab/sim/obs"
 )
 
@@ -24,8 +23,7 @@ func obsCommand() *cobra.Command {
 	var cfg obs.Config
 	s, flags := simulationFlags(cmd, "five-node", 1_000_000), cmd.Flags()
 	reservations := flags.StringSlice("reservation", []string{"jit", "jet"}, "jit, jet or both")
-	loads := flags.Float64Slice("erlang", []float64{0.2, 2, 8}, "high-priority `loads` from each node to each other, a row for each")
-	flags.Lookup("erlang").DefValue = "[0.2,2,8]" // rather than six decimals each
+	loads := erlangFlag(cmd, "high-priority `loads` from each node to each other, a row for each", 0.2, 2, 8)
 	flags.Float64Var(&cfg.BestEffort, "best-effort", 4, "best-effort load from each node to each other, in `Erlang`")
 	flags.IntVar(&cfg.Channels, "channels", 32, "channels on each link, in each direction")
 	flags.Float64Var(&cfg.Target, "target", 0.01, "the `share` of high-priority bursts that a tunnel may lose")
@@ -59,23 +57,18 @@ func obsCommand() *cobra.Command {
 	return cmd
 }
 
-func obsRows(t *topology.Topology, cfg obs.Config, reservations []string, loads []float64) (rows []sim.Row, err error) {
+func obsRows(t *topology.Topology, cfg obs.Config, reservations []string, loads []float64) ([]sim.Row, error) {
 	if len(reservations) == 0 {
 		return nil, errors.New("--reservation is empty; use jit or jet")
 	}
-	network, err := obs.NewNetwork(t)
+	network, err := obs.NewNetwork(t.Seal())
 	if err != nil {
 		return nil, err
 	}
-	for _, reservation := range reservations {
-		for _, erlang := range loads {
-			cfg.Reservation, cfg.Erlang = obs.Reservation(strings.ToLower(strings.TrimSpace(reservation))), erlang
-			row, err := network.Row(cfg)
-			if err != nil {
-				return nil, err
-			}
-			rows, cfg.Trace = append(rows, row), nil
-		}
-	}
-	return rows, nil
+	return sweep(reservations, loads, func(reservation string, erlang float64) (sim.Row, error) {
+		cfg.Reservation, cfg.Erlang = obs.Reservation(reservation), erlang
+		row, err := network.Row(cfg)
+		cfg.Trace = nil // Only the first row is traced.
+		return row, err
+	})
 }

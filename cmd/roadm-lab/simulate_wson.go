@@ -2,14 +2,13 @@ package main
 
 import (
 	"errors"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/roadmd/roadmd/cmd/roadm-lab/internal/chart"
 	"github.com/roadmd/roadmd/internal/cli"
 	"github.com/roadmd/roadmd/lab/sim"
-	"github.com/roadmd/roadmd/lab/sim/chart"
 	"github.com/roadmd/roadmd/lab/sim/wson"
 )
 
@@ -23,18 +22,19 @@ func wsonCommand() *cobra.Command {
 	var cfg wson.Config
 	s, flags := simulationFlags(cmd, "nsfnet", 100_000), cmd.Flags()
 	planes := flags.StringSlice("control-plane", []string{"extension", "mapping", "gmpls"}, "one or more of mapping, extension and gmpls")
-	loads := flags.Float64Slice("erlang", []float64{10, 100, 200, 300, 400, 500, 600}, "loads offered to the whole network")
-	flags.Lookup("erlang").DefValue = "[10,100,200,300,400,500,600]" // rather than six decimals each
+	loads := erlangFlag(cmd, "`loads` offered to the whole network", 10, 100, 200, 300, 400, 500, 600)
 	flags.IntVar(&cfg.Channels, "channels", 32, "channels on each link, shared by its two directions")
 	flags.IntVar(&cfg.K, "k", 1, "how many of the shortest routes are tried")
 	flags.DurationVar(&cfg.Hold, "hold", 180*time.Second, "how long a lightpath stays up")
 	flags.BoolVar(&cfg.Exponential, "exponential", false, "draw holding times from an exponential distribution, with --hold as the mean")
 	flags.DurationVar(&cfg.CommandTime, "command-time", 60*time.Millisecond, "time for a node to make or remove a cross-connect")
 	flags.DurationVar(&cfg.UpdateDelay, "update-delay", 0, "time from a node's finishing a change until the PCE of GMPLS knows of it")
-	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
-		if cfg.Topology, err = s.load(cmd); err != nil {
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		t, err := s.load(cmd)
+		if err != nil {
 			return err
 		}
+		cfg.Topology = t.Seal()
 		rows, err := wsonRows(cfg, *planes, *loads)
 		if err != nil {
 			return cli.Usage(err)
@@ -53,19 +53,12 @@ func wsonCommand() *cobra.Command {
 	return cmd
 }
 
-func wsonRows(cfg wson.Config, planes []string, loads []float64) (rows []sim.Row, err error) {
+func wsonRows(cfg wson.Config, planes []string, loads []float64) ([]sim.Row, error) {
 	if len(planes) == 0 {
 		return nil, errors.New("--control-plane is empty; use mapping, extension or gmpls")
 	}
-	for _, plane := range planes {
-		for _, erlang := range loads {
-			cfg.ControlPlane, cfg.Erlang = wson.ControlPlane(strings.ToLower(strings.TrimSpace(plane))), erlang
-			row, err := cfg.Row()
-			if err != nil {
-				return nil, err
-			}
-			rows = append(rows, row)
-		}
-	}
-	return rows, nil
+	return sweep(planes, loads, func(plane string, erlang float64) (sim.Row, error) {
+		cfg.ControlPlane, cfg.Erlang = wson.ControlPlane(plane), erlang
+		return cfg.Row()
+	})
 }

@@ -10,34 +10,13 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
-)
 
-func TestQueueOrdersByTimeThenByAddition(t *testing.T) {
-	var q Queue[int]
-	random := NewStream(1, 0, "times")
-	const events = 1000
-	for i := range events {
-		q.At(float64(random.IntN(50)), i)
-	}
-	lastTime, last := 0.0, -1
-	for range events {
-		e, ok := q.Next()
-		if !ok || q.Now() < lastTime || q.Now() == lastTime && e <= last {
-			t.Fatalf("event %d at %v (%t) follows %d at %v", e, q.Now(), ok, last, lastTime)
-		}
-		lastTime, last = q.Now(), e
-	}
-	if _, ok := q.Next(); ok {
-		t.Error("an empty queue gave an event")
-	}
-	if n := testing.AllocsPerRun(100, func() { q.After(1, 0); q.Next() }); n != 0 {
-		t.Errorf("an event takes %v allocations", n)
-	}
-}
+	"github.com/roadmd/roadmd/lab/sim/internal/engine"
+)
 
 // lossSystem offers 7 Erlang to 10 servers.
 func lossSystem(r *Replication) ([]Measure, error) {
-	var q Queue[bool] // whether the event is an arrival
+	var q engine.Queue[bool] // whether the event is an arrival
 	random, blocked := r.Stream("traffic"), 0.0
 	q.After(0, true)
 	for requests := 0; requests < r.Requests; {
@@ -66,7 +45,7 @@ func TestStudyAgreesWithErlangBOnAnyNumberOfCores(t *testing.T) {
 		}
 		return results[0]
 	}
-	got, want := run(1, 1), ErlangB(7, 10)
+	got, want := run(1, 1), engine.ErlangB(7, 10)
 	if e := got.Get("blocking"); math.Abs(want-0.07874) > 1e-5 || math.Abs(e.Mean-want) > 2*e.CI95 || e.CI95 > 0.005 {
 		t.Errorf("blocking is %v, and Erlang B %v; want 0.07874", e, want)
 	}

@@ -10,9 +10,9 @@ import (
 // A Stream is a sequence of random numbers. It is not safe for concurrent use.
 type Stream struct{ *rand.Rand }
 
-// NewStream returns the stream that a seed, a replication and a name determine.
+// newStream returns the stream that a seed, a replication and a name determine.
 // Streams that differ in any of the three are independent.
-func NewStream(seed uint64, replication int, name string) Stream {
+func newStream(seed uint64, replication int, name string) Stream {
 	sum := sha256.Sum256(fmt.Appendf(nil, "%d %d %s", seed, replication, name))
 	return Stream{rand.New(rand.NewPCG(binary.BigEndian.Uint64(sum[:]), binary.BigEndian.Uint64(sum[8:])))}
 }

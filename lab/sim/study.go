@@ -1,3 +1,7 @@
+// Package sim runs the simulators. A model, from package wson, eon, grooming or obs,
+// turns a [Topology] and its own config into rows. A [Study] runs replications of
+// each row on all cores, and reports means with their 95% intervals. The package
+// knows nothing of what a row simulates, so a [Row] may also be the caller's own.
 package sim
 
 import (
@@ -9,13 +13,13 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
-// MaxRuns is the most replications that a row may have.
-const MaxRuns = 1000
+// maxRuns is the most replications that a row may have.
+const maxRuns = 1000
 
 // A Study is rows of parameters, each of which is simulated several times.
 type Study struct {
 	Rows     []Row
-	Runs     int // replications of each row
+	Runs     int // replications of each row, 1 to 1000
 	Requests int // for each row, shared out among its replications
 	Seed     uint64
 	// Progress, unless nil, is told the share of the work that is done. It is
@@ -56,7 +60,7 @@ type Replication struct {
 
 // Stream returns the random stream of this name. It is the same in every row,
 // so that rows are compared on the same traffic.
-func (r *Replication) Stream(name string) Stream { return NewStream(r.seed, r.Index, name) }
+func (r *Replication) Stream(name string) Stream { return newStream(r.seed, r.Index, name) }
 
 const ticksPerReport = 1024
 
@@ -71,8 +75,8 @@ func (r *Replication) Tick() error {
 
 // Check returns an error if the numbers of runs and requests make no study.
 func (s Study) Check() error {
-	if s.Runs < 1 || s.Runs > MaxRuns {
-		return fmt.Errorf("runs must be from 1 to %d, not %d", MaxRuns, s.Runs)
+	if s.Runs < 1 || s.Runs > maxRuns {
+		return fmt.Errorf("runs must be from 1 to %d, not %d", maxRuns, s.Runs)
 	}
 	if s.Requests < s.Runs {
 		return fmt.Errorf("%d requests are too few for %d runs; each run needs at least one", s.Requests, s.Runs)

@@ -8,11 +8,26 @@ import (
 	"github.com/roadmd/roadmd/internal/pce"
 	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/lab/sim"
+	"github.com/roadmd/roadmd/lab/sim/internal/engine"
 )
+
+// A Domain is a topology under the name that its neighbours give as the peer.
+type Domain struct {
+	Name     string
+	Topology sim.Topology
+}
 
 // Domains returns the model of several domains that light paths together. Every
 // request is between nodes of different domains.
-func Domains(domains []topology.Domain, cfg Config) (*Model, error) {
+func Domains(given []Domain, cfg Config) (*Model, error) {
+	domains := make([]topology.Domain, len(given))
+	for i, d := range given {
+		t, err := engine.Open(d.Topology)
+		if err != nil {
+			return nil, fmt.Errorf("domain %s: %w", d.Name, err)
+		}
+		domains[i] = topology.Domain{Name: d.Name, Topology: t}
+	}
 	if len(domains) < 2 {
 		return nil, errors.New("give at least two domains")
 	}
@@ -36,7 +51,7 @@ func Domains(domains []topology.Domain, cfg Config) (*Model, error) {
 		return &federation{
 			Model: m, atlas: a, spectrum: s,
 			graph:  pce.NewGraph(len(whole.Nodes), whole.Links),
-			relay:  pce.Relay{Modulation: cfg.Modulation, Rand: r.Stream("relay").Rand},
+			relay:  pce.Relay{Modulation: m.modulation, Rand: r.Stream("relay").Rand},
 			routes: map[passage][]pce.Route{},
 		}
 	}

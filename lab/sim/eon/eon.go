@@ -1,6 +1,7 @@
 // Package eon simulates an elastic optical network: lightpaths of many rates on a
 // flexible grid, in one domain or across several. It owns the traffic and the
-// counting. Every choice of route, format and spectrum is left to package pce.
+// counting. Route, format and spectrum are chosen as the reference controller
+// chooses them.
 package eon
 
 import (
@@ -11,6 +12,7 @@ import (
 	"github.com/roadmd/roadmd/internal/pce"
 	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/lab/sim"
+	"github.com/roadmd/roadmd/lab/sim/internal/engine"
 	"github.com/roadmd/roadmd/optical"
 )
 
@@ -27,19 +29,21 @@ const (
 
 // A Config describes the spectrum, the traffic and how it is routed.
 type Config struct {
-	Slots      int // on each link; 0 for those of the topology
-	Sharing    pce.Sharing
-	Modulation pce.Modulation
+	Slots int // on each link; 0 for those of the topology
+	// PerDirection makes lightpaths one-way, and gives each direction its own slots.
+	PerDirection bool
+	// Reach names the table of modulations: deeprmsa, which is the default, or zhu.
+	Reach string
 
 	MinGbps, MaxGbps int // rates are uniform whole numbers in this range
 	// TruncateHold redraws a holding time until it is below twice the mean, as
 	// DeepRMSA does. The true load is then 0.687 of the nominal one.
 	TruncateHold bool
 
-	// These are for one domain. Across several, pce.Relay decides.
-	K      int
-	Policy pce.Policy
-	ByHops bool // rank routes by links, then km
+	// These are for one domain. Domains does not use them.
+	K      int    // how many of the shortest routes are tried
+	Policy string // first-fit, which is the default, last-fit or least-loaded
+	ByHops bool   // rank routes by links, then km
 }
 
 // A network places the lightpaths of one run.
@@ -53,9 +57,10 @@ type network interface {
 
 // A Model is a network and its traffic, at no particular load.
 type Model struct {
-	cfg   Config
-	topo  *topology.Topology
-	start func(*pce.Spectrum, *sim.Replication) network
+	cfg        Config
+	topo       *topology.Topology
+	modulation pce.Modulation
+	start      func(*pce.Spectrum, *sim.Replication) network
 }
 
 func newModel(t *topology.Topology, cfg Config) (*Model, error) {
@@ -69,7 +74,11 @@ func newModel(t *topology.Topology, cfg Config) (*Model, error) {
 	case cfg.MinGbps < 1 || cfg.MinGbps > cfg.MaxGbps || cfg.MaxGbps > maxGbps:
 		return nil, fmt.Errorf("rates of %d to %d Gb/s: they must run upwards, within 1 to %d", cfg.MinGbps, cfg.MaxGbps, maxGbps)
 	}
-	return &Model{cfg: cfg, topo: t}, nil
+	modulation, err := pce.ParseReach(cfg.Reach)
+	if err != nil {
+		return nil, err
+	}
+	return &Model{cfg: cfg, topo: t, modulation: modulation}, nil
 }
 
 // Rows returns a row for each load. Its measures are the shares blocking, of
@@ -90,7 +99,11 @@ func (m *Model) Rows(loads []float64) (rows []sim.Row, err error) {
 // spectrum returns the idle links. What a fixed grid reserves is channels, which
 // say nothing of slots.
 func (m *Model) spectrum() *pce.Spectrum {
-	s := pce.NewSpectrum(len(m.topo.Links), m.cfg.Slots, m.cfg.Sharing)
+	sharing := pce.Shared
+	if m.cfg.PerDirection {
+		sharing = pce.PerDirection
+	}
+	s := pce.NewSpectrum(len(m.topo.Links), m.cfg.Slots, sharing)
 	for i, l := range m.topo.Links {
 		for _, slot := range l.Reserved {
 			if m.topo.Flexible && slot <= m.cfg.Slots {
@@ -107,7 +120,7 @@ func (m *Model) run(r *sim.Replication, erlang float64) ([]sim.Measure, error) {
 		spectrum = m.spectrum()
 		net      = m.start(spectrum, r)
 		traffic  = r.Stream("traffic")
-		events   sim.Queue[[]pce.Assignment] // a departure, or nil for the next arrival
+		events   engine.Queue[[]pce.Assignment] // a departure, or nil for the next arrival
 		count    tally
 	)
 	events.After(0, nil)

@@ -8,21 +8,20 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/roadmd/roadmd/internal/pce"
-	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/lab/sim"
+	"github.com/roadmd/roadmd/lab/sim/internal/engine"
 )
 
-func load(t *testing.T, name string) *topology.Topology {
+func load(t *testing.T, name string) sim.Topology {
 	t.Helper()
-	topo, err := topology.Load(name)
+	topo, err := sim.LoadTopology(name)
 	if err != nil {
 		t.Fatal(err)
 	}
 	return topo
 }
 
-func parse(t *testing.T, text string) *topology.Topology {
+func parse(t *testing.T, text string) sim.Topology {
 	t.Helper()
 	name := filepath.Join(t.TempDir(), "topology.yaml")
 	if err := os.WriteFile(name, []byte("version: 1\ngrid: flexible\n"+text), 0o600); err != nil {
@@ -33,7 +32,7 @@ func parse(t *testing.T, text string) *topology.Topology {
 
 // chain returns domains of one node each, in a line. more is added to the east
 // end of each link.
-func chain(t *testing.T, n, km int, more string) (domains []topology.Domain) {
+func chain(t *testing.T, n, km int, more string) (domains []Domain) {
 	t.Helper()
 	for i := range n {
 		text := fmt.Sprintf("nodes: [{name: N%d}]\nborders:\n", i)
@@ -43,7 +42,7 @@ func chain(t *testing.T, n, km int, more string) (domains []topology.Domain) {
 		if i < n-1 {
 			text += fmt.Sprintf("- {name: L%d, peer: d%d, node: N%d, km: %d}\n", i+1, i+1, i, km)
 		}
-		domains = append(domains, topology.Domain{Name: fmt.Sprint("d", i), Topology: parse(t, text)})
+		domains = append(domains, Domain{Name: fmt.Sprint("d", i), Topology: parse(t, text)})
 	}
 	return domains
 }
@@ -76,7 +75,7 @@ func near(t *testing.T, r sim.Result, measure string, want, within float64) {
 }
 
 func TestDeepRMSASetting(t *testing.T) {
-	cfg := Config{Sharing: pce.PerDirection, Modulation: pce.DeepRMSA(), MinGbps: 25, MaxGbps: 100, TruncateHold: true, K: 5}
+	cfg := Config{PerDirection: true, Reach: "deeprmsa", MinGbps: 25, MaxGbps: 100, TruncateHold: true, K: 5}
 	near(t, study(t, must(OneDomain(load(t, "nsfnet-22"), cfg)), 10, 100_000, 250)[0], "blocking", 0.051, 0.005)
 	cfg.ByHops = true
 	near(t, study(t, must(OneDomain(load(t, "nsfnet-22"), cfg)), 2, 30_000, 250)[0], "blocking", 0.032, 0.006)
@@ -85,17 +84,17 @@ func TestDeepRMSASetting(t *testing.T) {
 // 12 Gb/s takes two slots in any format, so 20 slots are 10 servers.
 func TestOneLinkIsErlangB(t *testing.T) {
 	link := parse(t, "nodes: [{name: A}, {name: B}]\nlinks: [{a: A, b: B, km: 100}]")
-	shared := Config{Slots: 20, Modulation: pce.Zhu(), MinGbps: 12, MaxGbps: 12, K: 1}
+	shared := Config{Slots: 20, Reach: "zhu", MinGbps: 12, MaxGbps: 12, K: 1}
 	apart := shared
-	apart.Sharing = pce.PerDirection
+	apart.PerDirection = true
 	for name, c := range map[string]struct {
 		model *Model
 		want  float64
 	}{
-		"shared":          {must(OneDomain(link, shared)), sim.ErlangB(12, 10)},
-		"per direction":   {must(OneDomain(link, apart)), sim.ErlangB(6, 10)},
-		"border":          {must(Domains(chain(t, 2, 100, ""), shared)), sim.ErlangB(12, 10)},
-		"reserved border": {must(Domains(chain(t, 2, 100, `, reserved: ["15-30"]`), shared)), sim.ErlangB(12, 7)},
+		"shared":          {must(OneDomain(link, shared)), engine.ErlangB(12, 10)},
+		"per direction":   {must(OneDomain(link, apart)), engine.ErlangB(6, 10)},
+		"border":          {must(Domains(chain(t, 2, 100, ""), shared)), engine.ErlangB(12, 10)},
+		"reserved border": {must(Domains(chain(t, 2, 100, `, reserved: ["15-30"]`), shared)), engine.ErlangB(12, 7)},
 	} {
 		t.Run(name, func(t *testing.T) { near(t, study(t, c.model, 2, 40_000, 12)[0], "blocking", c.want, 0.012) })
 	}
@@ -103,7 +102,7 @@ func TestOneLinkIsErlangB(t *testing.T) {
 
 // Light reaches 9,600 km, and a third of the pairs are two links apart.
 func TestDomainOnTheWayRegenerates(t *testing.T) {
-	cfg := Config{Modulation: pce.Zhu(), MinGbps: 25, MaxGbps: 25}
+	cfg := Config{Reach: "zhu", MinGbps: 25, MaxGbps: 25}
 	for km, want := range map[int]float64{4800: 0, 4801: 1.0 / 3} {
 		r := study(t, must(Domains(chain(t, 3, km, ""), cfg)), 1, 4000, 1)[0]
 		near(t, r, "blocking", 0, 0)
@@ -117,11 +116,13 @@ func TestBadInput(t *testing.T) {
 	why := func(_ any, err error) error { return err }
 	for want, err := range map[string]error{
 		"k must be":            why(OneDomain(topo, Config{})),
+		"no policy is named":   why(OneDomain(topo, Config{Policy: "best"})),
+		"not a table of":       why(Domains(three, Config{MinGbps: 1, MaxGbps: 1, Reach: "far"})),
 		"slots, not -1":        why(OneDomain(topo, Config{K: 1, Slots: -1})),
 		"must run upwards":     why(OneDomain(topo, Config{K: 1, MinGbps: 2, MaxGbps: 1})),
 		"Erlang, not NaN":      why(must(OneDomain(topo, good)).Rows([]float64{math.NaN()})),
 		"at least two domains": why(Domains(three[:1], good)),
-		"from domain d0 to d2": why(Domains([]topology.Domain{three[0], three[2]}, good)),
+		"from domain d0 to d2": why(Domains([]Domain{three[0], three[2]}, good)),
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)

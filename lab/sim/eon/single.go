@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/roadmd/roadmd/internal/pce"
-	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/lab/sim"
+	"github.com/roadmd/roadmd/lab/sim/internal/engine"
 )
 
 // hopKm is longer than any route on Earth. Added to each link, it ranks routes by
@@ -15,7 +15,15 @@ const hopKm = 1e6
 
 // OneDomain returns the model of a network that one controller sees whole. It
 // must have at least two nodes.
-func OneDomain(t *topology.Topology, cfg Config) (*Model, error) {
+func OneDomain(topo sim.Topology, cfg Config) (*Model, error) {
+	t, err := engine.OpenNetwork(topo)
+	if err != nil {
+		return nil, err
+	}
+	policy, err := pce.ParsePolicy(cfg.Policy)
+	if err != nil {
+		return nil, err
+	}
 	if cfg.K < 1 || cfg.K > pce.MaxK {
 		return nil, fmt.Errorf("k must be from 1 to %d routes, not %d", pce.MaxK, cfg.K)
 	}
@@ -30,7 +38,7 @@ func OneDomain(t *topology.Topology, cfg Config) (*Model, error) {
 		}
 	}
 	m.start = func(s *pce.Spectrum, _ *sim.Replication) network {
-		return &single{m, pce.NewGraph(len(t.Nodes), ranked), pce.NewAssigner(s, cfg.Policy, cfg.Modulation)}
+		return &single{m, pce.NewGraph(len(t.Nodes), ranked), pce.NewAssigner(s, policy, m.modulation)}
 	}
 	return m, nil
 }
@@ -61,7 +69,7 @@ func (n *single) place(from, to int, gbps float64) (parts []pce.Assignment, tran
 func (n *single) withinReach(routes []pce.Route) (kept []pce.Route) {
 	for _, r := range routes {
 		r.Km = n.km(r.Links)
-		if _, slots := n.cfg.Modulation.Choose(r.Km, 1); slots > 0 {
+		if _, slots := n.modulation.Choose(r.Km, 1); slots > 0 {
 			kept = append(kept, r)
 		}
 	}

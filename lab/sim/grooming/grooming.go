@@ -1,7 +1,8 @@
 // Package grooming simulates packet services over a flexible grid, as in Martínez,
 // Casellas, Vilalta and Muñoz, "Experimental Evaluation of a PCE Transport SDN
 // Controller for Dynamic Grooming in Packet over Flexi-Grid Optical Networks". It
-// owns the traffic and the bookkeeping; routes come from pce.Groomer.
+// owns the traffic and the bookkeeping; routes are chosen as the reference
+// controller chooses them.
 package grooming
 
 import (
@@ -12,6 +13,7 @@ import (
 	"github.com/roadmd/roadmd/internal/pce"
 	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/lab/sim"
+	"github.com/roadmd/roadmd/lab/sim/internal/engine"
 	"github.com/roadmd/roadmd/optical"
 )
 
@@ -25,14 +27,32 @@ const (
 
 // A Config is a network and its traffic. Every ROADM has the same packet node.
 type Config struct {
-	Topology     *topology.Topology
-	Modulation   pce.Modulation
-	Slots        int // on each link
+	Topology     sim.Topology
+	Reach        string // the table of modulations: deeprmsa, which is the default, or zhu
+	Slots        int    // on each link
 	PortGbps     int
 	Transceivers int // at each node
 
 	Interarrival time.Duration   // the mean, over the whole network
 	Holds        []time.Duration // means
+}
+
+// A model is a Config that has been checked.
+type model struct {
+	Config
+	topo       *topology.Topology
+	modulation pce.Modulation
+}
+
+func newModel(c Config) (m model, err error) {
+	m.Config = c
+	if m.topo, err = engine.OpenNetwork(c.Topology); err != nil {
+		return m, err
+	}
+	if m.modulation, err = pce.ParseReach(c.Reach); err != nil {
+		return m, err
+	}
+	return m, c.check()
 }
 
 // A mix is how often 10, 40 and 100 Gb/s are asked for.
@@ -51,8 +71,10 @@ func (m mix) drawMbps(s sim.Stream) int {
 }
 
 // Rows returns a row for each holding time and mix, with grooming and without.
+// Its measures are the shares bandwidth_blocking, blocking and groomed, and packet_hops.
 func (c Config) Rows() (rows []sim.Row, err error) {
-	if err := c.check(); err != nil {
+	checked, err := newModel(c)
+	if err != nil {
 		return nil, err
 	}
 	for _, grooming := range []string{"on", "off"} {
@@ -63,7 +85,7 @@ func (c Config) Rows() (rows []sim.Row, err error) {
 						{Name: "grooming", Value: grooming}, {Name: "mix", Value: m.String()}, {Name: "hold_s", Value: hold.Seconds()},
 					},
 					Run: func(r *sim.Replication) ([]sim.Measure, error) {
-						return c.run(r, newNetwork(c, grooming == "on"), m, hold.Seconds())
+						return checked.run(r, newNetwork(checked, grooming == "on"), m, hold.Seconds())
 					},
 				})
 			}
@@ -96,8 +118,8 @@ func (c Config) check() error {
 // An event is the end of a service, or else the next arrival.
 type event struct{ ends *service }
 
-func (c Config) run(r *sim.Replication, n *network, m mix, hold float64) ([]sim.Measure, error) {
-	var queue sim.Queue[event]
+func (c model) run(r *sim.Replication, n *network, m mix, hold float64) ([]sim.Measure, error) {
+	var queue engine.Queue[event]
 	var t tally
 	traffic, rates := r.Stream("traffic"), r.Stream("rates")
 	queue.After(0, event{})
@@ -111,7 +133,7 @@ func (c Config) run(r *sim.Replication, n *network, m mix, hold float64) ([]sim.
 		}
 		queue.After(traffic.Exp(c.Interarrival.Seconds()), event{})
 		// Blocked requests draw as much as others, to keep the rows in step.
-		from, to := traffic.Pair(len(c.Topology.Nodes))
+		from, to := traffic.Pair(len(c.topo.Nodes))
 		mbps, lasts := m.drawMbps(rates), traffic.Exp(hold)
 		s := n.admit(from, to, mbps)
 		if s != nil {

@@ -9,15 +9,16 @@ import (
 	"github.com/roadmd/roadmd/internal/pce"
 	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/lab/sim"
+	"github.com/roadmd/roadmd/lab/sim/internal/engine"
 )
 
 func paperConfig(t *testing.T) Config {
 	t.Helper()
-	topo, err := topology.Load("nsfnet")
+	topo, err := sim.LoadTopology("nsfnet")
 	if err != nil {
 		t.Fatal(err)
 	}
-	return Config{topo, pce.Zhu(), 64, 400, 10, 20 * time.Second, []time.Duration{100 * time.Second}}
+	return Config{topo, "zhu", 64, 400, 10, 20 * time.Second, []time.Duration{100 * time.Second}}
 }
 
 // simulate returns the even mix and 6:3:1 with grooming, then both without.
@@ -46,20 +47,24 @@ func TestSmallServicesAndGroomingBlockLess(t *testing.T) {
 
 func TestOneLinkWithoutGroomingAgreesWithErlangB(t *testing.T) {
 	c := paperConfig(t)
-	c.Topology = &topology.Topology{Nodes: make([]topology.Node, 2), Links: []topology.Link{{B: topology.End{Node: 1}, Km: 100}}}
+	link := &topology.Topology{Nodes: make([]topology.Node, 2), Links: []topology.Link{{B: topology.End{Node: 1}, Km: 100}}}
+	c.Topology = link.Seal()
 	// The port has room for two lightpaths of 200 Gb/s.
-	got, want := simulate(t, c, 10_000)[2].Get("blocking"), sim.ErlangB(5, 2)
+	got, want := simulate(t, c, 10_000)[2].Get("blocking"), engine.ErlangB(5, 2)
 	if math.Abs(got.Mean-want) > 0.02 {
 		t.Errorf("blocking is %v, want %.4f", got, want)
 	}
 }
 
 func TestReleaseGivesEverythingBack(t *testing.T) {
-	c := paperConfig(t)
-	n, idle, random := newNetwork(c, true), newNetwork(c, true), sim.NewStream(1, 0, "test")
+	c, err := newModel(paperConfig(t))
+	if err != nil {
+		t.Fatal(err)
+	}
+	n, idle, random := newNetwork(c, true), newNetwork(c, true), new(sim.Replication).Stream("test")
 	var live []*service
 	for range 500 {
-		from, to := random.Pair(len(c.Topology.Nodes))
+		from, to := random.Pair(len(c.topo.Nodes))
 		if s := n.admit(from, to, mix{1, 1, 1}.drawMbps(random)); s != nil {
 			live = append(live, s)
 		}
@@ -77,8 +82,8 @@ func TestReleaseGivesEverythingBack(t *testing.T) {
 	if most := len(n.layer.Nodes) * 4 / 2; len(n.layer.Links) > most {
 		t.Errorf("%d virtual links are kept, but the ports have room for %d", len(n.layer.Links), most)
 	}
-	graph := pce.NewGraph(len(c.Topology.Nodes), c.Topology.Links)
-	for _, l := range c.Topology.Links {
+	graph := pce.NewGraph(len(c.topo.Nodes), c.topo.Links)
+	for _, l := range c.topo.Links {
 		if free := n.spectrum.Free(&graph.Routes(l.A.Node, l.B.Node, 1)[0], nil).Len(); free != c.Slots {
 			t.Errorf("%v is left with %d slots", l, free)
 		}

@@ -24,12 +24,12 @@ type service struct {
 	lit   bool  // it needed a new lightpath
 }
 
-func newNetwork(c Config, grooming bool) *network {
-	nodes, links := len(c.Topology.Nodes), c.Topology.Links
+func newNetwork(c model, grooming bool) *network {
+	nodes, links := len(c.topo.Nodes), c.topo.Links
 	spectrum := pce.NewSpectrum(len(links), c.Slots, pce.Shared)
 	idle := pce.PacketNode{FreeMbps: pce.Mbps(float64(c.PortGbps)), FreeTransceivers: c.Transceivers}
 	return &network{
-		groomer:  pce.NewGroomer(pce.NewGraph(nodes, links), spectrum, c.Modulation.Transponder()),
+		groomer:  pce.NewGroomer(pce.NewGraph(nodes, links), spectrum, c.modulation.Transponder()),
 		spectrum: spectrum,
 		grooming: grooming,
 		layer:    pce.PacketLayer{Nodes: slices.Repeat([]pce.PacketNode{idle}, nodes)},

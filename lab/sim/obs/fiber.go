@@ -4,7 +4,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/roadmd/roadmd/lab/sim"
+	"github.com/roadmd/roadmd/lab/sim/internal/engine"
 )
 
 // A fiber is one direction of a link. Its tunnels share the lowest channels, and
@@ -41,7 +41,7 @@ func (f *fiber) resize() {
 	for _, d := range f.demands {
 		erlang, loss = erlang+d.erlang, min(loss, d.loss)
 	}
-	f.reserved = sort.Search(len(f.horizons)+1, func(n int) bool { return sim.ErlangB(erlang, n) <= loss })
+	f.reserved = sort.Search(len(f.horizons)+1, func(n int) bool { return engine.ErlangB(erlang, n) <= loss })
 }
 
 // schedule is LAUC, latest available unscheduled channel: of the channels that are

@@ -13,6 +13,7 @@ import (
 	"github.com/roadmd/roadmd/internal/pce"
 	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/lab/sim"
+	"github.com/roadmd/roadmd/lab/sim/internal/engine"
 )
 
 // A Reservation says from when a burst holds a channel.
@@ -78,8 +79,12 @@ type Network struct {
 	pairs [][]pce.Route // the shortest, and the shortest without its links if there is one
 }
 
-// NewNetwork finds the routes of t.
-func NewNetwork(t *topology.Topology) (*Network, error) {
+// NewNetwork finds the routes of a topology.
+func NewNetwork(topo sim.Topology) (*Network, error) {
+	t, err := engine.Open(topo)
+	if err != nil {
+		return nil, err
+	}
 	if len(t.Nodes) < 2 || len(t.Nodes) > maxNodes {
 		return nil, fmt.Errorf("topology %s has %d nodes: use 2 to %d", t.Name, len(t.Nodes), maxNodes)
 	}

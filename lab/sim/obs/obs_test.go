@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/lab/sim"
+	"github.com/roadmd/roadmd/lab/sim/internal/engine"
 )
 
 func config() Config {
@@ -22,7 +22,7 @@ func config() Config {
 
 func network(t *testing.T, name string) *Network {
 	t.Helper()
-	topo, err := topology.Load(name)
+	topo, err := sim.LoadTopology(name)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -57,7 +57,7 @@ func TestOneLinkAgreesWithErlangB(t *testing.T) {
 		c.Reservation, c.Channels, c.Target, c.BestEffort, c.Hold = reservation, 7, 0.15, 2, 1000*time.Hour
 		got := study(t, network(t, file), c, 300_000)
 		for name, channels := range map[string]int{"high_loss": 4, "best_effort_loss": 3} {
-			if want := sim.ErlangB(2*stretch, channels); !(math.Abs(got.Get(name).Mean/want-1) < 0.04) {
+			if want := engine.ErlangB(2*stretch, channels); !(math.Abs(got.Get(name).Mean/want-1) < 0.04) {
 				t.Errorf("%s: %s is %v, want %.4f", reservation, name, got.Get(name), want)
 			}
 		}
@@ -82,7 +82,7 @@ func TestSignallingFollowsTheThesis(t *testing.T) {
 	c := config()
 	c.Erlang, c.Trace = 0.2, &trace
 	r := newRun(network(t, "five-node"), c, &sim.Replication{})
-	r.queue = sim.Queue[event]{}
+	r.queue = engine.Queue[event]{}
 	const fourToZero = 16
 	r.queue.At(10.393277e-3, event{kind: request, route: &r.pairs[fourToZero][0], tunnel: &tunnel{pair: fourToZero}})
 	for r.up[fourToZero] == nil {

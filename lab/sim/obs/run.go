@@ -3,6 +3,7 @@ package obs
 import (
 	"github.com/roadmd/roadmd/internal/pce"
 	"github.com/roadmd/roadmd/lab/sim"
+	"github.com/roadmd/roadmd/lab/sim/internal/engine"
 )
 
 // Times are in seconds. The first two are read from the trace in chapter IV of the thesis.
@@ -52,7 +53,7 @@ type run struct {
 	*Network
 	Config
 	rep              *sim.Replication
-	queue            sim.Queue[event]
+	queue            engine.Queue[event]
 	sessions, bursts sim.Stream
 
 	fibers     []fiber

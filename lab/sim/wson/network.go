@@ -4,7 +4,9 @@ import (
 	"math"
 
 	"github.com/roadmd/roadmd/internal/pce"
+	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/lab/sim"
+	"github.com/roadmd/roadmd/lab/sim/internal/engine"
 )
 
 // warmUpHolds is how many holding times' worth of requests go unmeasured. With a
@@ -36,7 +38,7 @@ type network struct {
 	Config
 	replication *sim.Replication
 	traffic     sim.Stream
-	events      sim.Queue[event]
+	events      engine.Queue[event]
 	spare       []*lightpath // that no event refers to
 
 	graph    *pce.Graph
@@ -52,8 +54,7 @@ type network struct {
 	tally            tally
 }
 
-func newNetwork(c Config, r *sim.Replication) *network {
-	t := c.Topology
+func newNetwork(c Config, t *topology.Topology, r *sim.Replication) *network {
 	n := &network{
 		Config: c, replication: r, traffic: r.Stream("traffic"),
 		graph:  pce.NewGraph(len(t.Nodes), t.Links),

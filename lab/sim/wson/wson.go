@@ -1,6 +1,7 @@
 // Package wson simulates a wavelength-switched optical network under three
 // control planes, after chapter 4 of the thesis that docs/simulation.md names. It
-// owns their signalling and its timing. Routes and channels come from package pce.
+// owns their signalling and its timing. Routes and channels are chosen as the
+// reference controller chooses them.
 package wson
 
 import (
@@ -11,6 +12,7 @@ import (
 	"github.com/roadmd/roadmd/internal/pce"
 	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/lab/sim"
+	"github.com/roadmd/roadmd/lab/sim/internal/engine"
 	"github.com/roadmd/roadmd/optical"
 )
 
@@ -33,7 +35,7 @@ const (
 
 // A Config is a network and its traffic.
 type Config struct {
-	Topology     *topology.Topology
+	Topology     sim.Topology
 	ControlPlane ControlPlane
 	Channels     int // of each link, shared by its directions
 	K            int // how many of the shortest routes are tried
@@ -52,6 +54,7 @@ type Config struct {
 
 // A Step is a request that was lit or blocked, or a lightpath that was released.
 // Under OpenFlow, steps come in the order of the controller's decisions.
+// Nodes count from 0, in the order of the topology, and channels from 1.
 type Step struct {
 	Request  int // counts from 1
 	From, To int
@@ -60,23 +63,26 @@ type Step struct {
 	Release  bool
 }
 
-// Row checks c, and returns it as a row of a study.
+// Row checks c, and returns it as a row of a study. Its measures include blocking,
+// setup_ms, messages_per_s and hops.
 func (c Config) Row() (sim.Row, error) {
-	if err := c.check(); err != nil {
+	t, err := engine.OpenNetwork(c.Topology)
+	if err != nil {
+		return sim.Row{}, err
+	}
+	if err := c.check(t); err != nil {
 		return sim.Row{}, err
 	}
 	return sim.Row{
 		Params: []sim.Param{{Name: "control_plane", Value: string(c.ControlPlane)}, {Name: "erlang", Value: c.Erlang}},
-		Run:    func(r *sim.Replication) ([]sim.Measure, error) { return newNetwork(c, r).run() },
+		Run:    func(r *sim.Replication) ([]sim.Measure, error) { return newNetwork(c, t, r).run() },
 	}, nil
 }
 
-func (c Config) check() error {
+func (c Config) check(t *topology.Topology) error {
 	switch {
 	case !slices.Contains([]ControlPlane{Mapping, Extension, GMPLS}, c.ControlPlane):
 		return fmt.Errorf("unknown control plane %q; use mapping, extension or gmpls", c.ControlPlane)
-	case len(c.Topology.Nodes) < 2:
-		return fmt.Errorf("a network needs at least two nodes, not %d", len(c.Topology.Nodes))
 	case c.Channels < 1 || c.Channels > optical.MaxChannels:
 		return fmt.Errorf("channels must be from 1 to %d, not %d", optical.MaxChannels, c.Channels)
 	case c.K < 1 || c.K > pce.MaxK:
@@ -90,9 +96,9 @@ func (c Config) check() error {
 	case c.UpdateDelay < 0:
 		return fmt.Errorf("the update delay must be 0 or more, not %v", c.UpdateDelay)
 	}
-	for _, l := range c.Topology.Links {
+	for _, l := range t.Links {
 		if n := len(l.Reserved); n > 0 && l.Reserved[n-1] > c.Channels {
-			return fmt.Errorf("link %s reserves channel %d, but there are only %d", c.Topology.LinkName(l), l.Reserved[n-1], c.Channels)
+			return fmt.Errorf("link %s reserves channel %d, but there are only %d", t.LinkName(l), l.Reserved[n-1], c.Channels)
 		}
 	}
 	return nil

@@ -10,6 +10,7 @@ import (
 
 	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/lab/sim"
+	"github.com/roadmd/roadmd/lab/sim/internal/engine"
 	"github.com/roadmd/roadmd/lab/sim/wson"
 )
 
@@ -18,7 +19,7 @@ var planes = []wson.ControlPlane{wson.Extension, wson.Mapping, wson.GMPLS}
 // thesis returns the setting of the thesis.
 func thesis(t testing.TB, name string, plane wson.ControlPlane, erlang float64) wson.Config {
 	t.Helper()
-	topo, err := topology.Load(name)
+	topo, err := sim.LoadTopology(name)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -29,12 +30,12 @@ func thesis(t testing.TB, name string, plane wson.ControlPlane, erlang float64) 
 }
 
 // chain returns nodes in a line.
-func chain(nodes int) *topology.Topology {
+func chain(nodes int) sim.Topology {
 	t := &topology.Topology{Nodes: make([]topology.Node, nodes)}
 	for i := 1; i < nodes; i++ {
 		t.Links = append(t.Links, topology.Link{A: topology.End{Node: i - 1}, B: topology.End{Node: i}, Km: 1})
 	}
-	return t
+	return t.Seal()
 }
 
 func run(t testing.TB, c wson.Config, requests int) sim.Result {
@@ -61,8 +62,8 @@ func TestOneLinkAgreesWithErlangB(t *testing.T) {
 	for _, plane := range planes {
 		for _, exponential := range []bool{false, true} {
 			c := wson.Config{Topology: chain(2), ControlPlane: plane, Channels: 10, K: 1, Erlang: 6, Hold: time.Minute, Exponential: exponential}
-			c.Topology.Links[0].Reserved = []int{1, 7}
-			within(t, run(t, c, 40_000), "blocking", sim.ErlangB(6, 8), 0.008)
+			topology.Unseal(c.Topology).Links[0].Reserved = []int{1, 7}
+			within(t, run(t, c, 40_000), "blocking", engine.ErlangB(6, 8), 0.008)
 		}
 	}
 }
@@ -169,6 +170,7 @@ func TestMemoryDoesNotGrow(t *testing.T) {
 func TestBadSettings(t *testing.T) {
 	for want, spoil := range map[string]func(*wson.Config){
 		`unknown control plane "ason"`: func(c *wson.Config) { c.ControlPlane = "ason" },
+		"no topology is given":         func(c *wson.Config) { c.Topology = sim.Topology{} },
 		"at least two nodes":           func(c *wson.Config) { c.Topology = chain(1) },
 		"channels must be":             func(c *wson.Config) { c.Channels = 1000 },
 		"k must be":                    func(c *wson.Config) { c.K = 0 },
@@ -176,7 +178,7 @@ func TestBadSettings(t *testing.T) {
 		"holding time must be":         func(c *wson.Config) { c.Hold = 0 },
 		"command time must be":         func(c *wson.Config) { c.CommandTime = time.Hour },
 		"update delay must be":         func(c *wson.Config) { c.UpdateDelay = -1 },
-		"reserves channel 33":          func(c *wson.Config) { c.Topology.Links[0].Reserved = []int{33} },
+		"reserves channel 33":          func(c *wson.Config) { topology.Unseal(c.Topology).Links[0].Reserved = []int{33} },
 	} {
 		c := thesis(t, "nsfnet", wson.GMPLS, 10)
 		spoil(&c)

@@ -1,7 +1,7 @@
-// Package sim owns what the simulators have in common: a clock with a queue of
-// events, seeded random streams, and studies that run replications on all cores
-// and report 95% intervals. It knows nothing of networks.
-package sim
+// Package engine owns what the models have in common and their users never see: a
+// clock with a queue of events, Erlang's formula, and the inside of a topology. It
+// knows nothing of studies.
+package engine
 
 // A Queue is a clock, in seconds, and the events that are still to come. Events
 // of one instant come in the order in which they were added. A Queue allocates

@@ -1,4 +1,4 @@
-package sim
+package engine
 
 // ErlangB returns the share of Poisson arrivals that find every server busy.
 func ErlangB(erlang float64, servers int) float64 {
