@@ -23,8 +23,11 @@ type Report struct {
 	Assumed []dialect.Entry `json:"assumed"`
 }
 
-// A Test is one thing that Check tried. Its Result is ok, failed or skipped.
+// A Test is one thing that Check tried.
 type Test = survey.Test
+
+// A TestResult is how a Test ended: "ok", "failed" or "skipped".
+type TestResult = survey.Result
 
 // A Census counts what is on the device.
 type Census struct {

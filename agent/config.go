@@ -152,7 +152,7 @@ func LoadConfig(path string) (Config, error) {
 	l.anchor("device.ssh.known_hosts_file", &cfg.Device.SSH.KnownHostsFile)
 	l.anchor("device.ssh.key_file", &cfg.Device.SSH.KeyFile)
 	l.anchor("state_dir", &cfg.StateDir)
-	cfg.OpenFlow.TLS.Anchor(file, l.dir)
+	ofnet.Anchor(&cfg.OpenFlow.TLS, file, l.dir)
 	if err := l.secret("device.password", &cfg.Device.Password, &cfg.Device.PasswordFile); err != nil {
 		return Config{}, file.Locate(err)
 	}

@@ -33,7 +33,7 @@ type Draft struct {
 var plainGrid = optical.PlanSpec{First: 191_350 * optical.GHz, Spacing: 50 * optical.GHz, Count: 96}
 
 // Discover logs in to a device once and drafts its config. It changes nothing.
-// A mistake in device is returned as a *yamlfile.KeyError.
+// The error for a mistake in device names the key at fault.
 func Discover(ctx context.Context, device DeviceConfig) (*Draft, error) {
 	cfg, s := Config{Device: device}, &setup{}
 	// If the dialect does not load, resolveDevice says why.

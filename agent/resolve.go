@@ -149,7 +149,7 @@ func (cfg Config) resolveOpenFlow(s *setup) (err error) {
 	if len(of.Controllers)+len(of.Listen) > 0 && cfg.Node.DatapathID == 0 {
 		return yamlfile.Errorf("node.datapath_id", `missing; give each agent its own, like "0000000000000001"`)
 	}
-	if s.tls, err = of.TLS.Load(); err != nil {
+	if s.tls, err = ofnet.Load(of.TLS); err != nil {
 		return err
 	}
 	if s.controllers, err = s.endpoints("openflow.controllers", of.Controllers, s.dialAddress); err != nil {

@@ -11,6 +11,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/roadmd/roadmd/controller/internal/interdomain"
 	"github.com/roadmd/roadmd/controller/internal/store/etcd"
 	"github.com/roadmd/roadmd/internal/httpapi"
 	"github.com/roadmd/roadmd/internal/ofnet"
@@ -46,8 +47,8 @@ type Config struct {
 	// Interdomain joins this network to those of other controllers.
 	Interdomain InterdomainConfig `yaml:"interdomain"`
 
-	// Network, if not nil, is used in place of Topology. It is for the lab.
-	Network *topology.Topology `yaml:"-"`
+	// Network, if set, is used in place of Topology.
+	Network Network `yaml:"-"`
 	// Logger may be nil.
 	Logger *zap.Logger `yaml:"-"`
 	// Trace, if not nil, is given a one-line summary of each OpenFlow message,
@@ -92,6 +93,12 @@ func (e *Endpoint) UnmarshalText(text []byte) error {
 // loopback; beyond loopback it needs a Token or TokenFile.
 type HTTPConfig = httpapi.Config
 
+// ServerTLSConfig names the certificate and key of an HTTP listener.
+type ServerTLSConfig = httpapi.TLSConfig
+
+// A Network is a topology that is already loaded, as by sim.LoadTopology.
+type Network = topology.Sealed
+
 // LoadConfig reads a YAML file, unless path is empty, and lays the environment
 // over it: ROADM_CONTROLLER_HTTP_LISTEN sets http.listen. The API defaults to
 // 127.0.0.1:8080. A path is relative to the file that gives it.
@@ -110,8 +117,8 @@ func LoadConfig(path string) (Config, error) {
 	if t := cfg.Topology; t != "" && file.FromFile("topology") && !topology.IsBuiltin(t) && !filepath.IsAbs(t) {
 		cfg.Topology = filepath.Join(filepath.Dir(path), t)
 	}
-	cfg.OpenFlow.TLS.Anchor(file, filepath.Dir(path))
-	cfg.HTTP.Anchor(file, filepath.Dir(path))
+	ofnet.Anchor(&cfg.OpenFlow.TLS, file, filepath.Dir(path))
+	httpapi.Anchor(&cfg.HTTP, file, filepath.Dir(path))
 	if _, err := cfg.endpoints(); err != nil {
 		return Config{}, file.Locate(err)
 	}
@@ -125,8 +132,8 @@ func LoadConfig(path string) (Config, error) {
 	} else if name != "" && file.FromFile("store") && !filepath.IsAbs(name) {
 		cfg.Store = filepath.Join(filepath.Dir(path), name)
 	}
-	cfg.Interdomain.Anchor(file, filepath.Dir(path))
-	if err := cfg.Interdomain.Check(); err != nil {
+	interdomain.Anchor(&cfg.Interdomain, file, filepath.Dir(path))
+	if err := interdomain.Check(cfg.Interdomain); err != nil {
 		return Config{}, file.Locate(err)
 	}
 	if err := cfg.Grooming.check(); err != nil {
@@ -143,8 +150,8 @@ func LoadConfig(path string) (Config, error) {
 
 func (c Config) topology() (*topology.Topology, error) {
 	switch {
-	case c.Network != nil:
-		return c.Network, nil
+	case c.Network != Network{}:
+		return topology.Unseal(c.Network), nil
 	case c.Topology == "":
 		return nil, fmt.Errorf("no topology is set; name a file or one of %s", strings.Join(topology.Builtins(), ", "))
 	}
@@ -167,11 +174,11 @@ func (c Config) endpoints() (e endpoints, err error) {
 		return e, err
 	}
 	if c.HTTP.Listen != "" {
-		if e.http, err = c.HTTP.Check(); err != nil {
+		if e.http, err = httpapi.Check(c.HTTP); err != nil {
 			return e, err
 		}
 	}
-	if e.tls, err = of.TLS.Load(); err != nil {
+	if e.tls, err = ofnet.Load(of.TLS); err != nil {
 		return e, err
 	}
 	scheme, _ := cutScheme(of.Listen)

@@ -55,6 +55,8 @@ type (
 	Discovery = survey.Status
 	// A Fiber is one direction of a link that was discovered.
 	Fiber = survey.Link
+	// A Finding is a fault in the wiring of a port.
+	Finding = survey.Finding
 )
 
 // Discovery returns the links and faults that have been found so far.

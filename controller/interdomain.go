@@ -28,7 +28,7 @@ type (
 
 func (c *Controller) addDomain(cfg InterdomainConfig, topo *topology.Topology, m pce.Modulation) (err error) {
 	if cfg.Domain == "" {
-		return cfg.Check()
+		return interdomain.Check(cfg)
 	}
 	c.domain, err = interdomain.New(cfg, topo, m, c.lightpaths, c.log)
 	return err
@@ -38,7 +38,7 @@ func (c *Controller) listenForDomains(cfg InterdomainConfig) (err error) {
 	if c.domain == nil {
 		return nil
 	}
-	if c.domainPeers, err = cfg.Open(); err != nil {
+	if c.domainPeers, err = interdomain.Open(cfg); err != nil {
 		return fmt.Errorf("listening for other domains: %w", err)
 	}
 	c.log.Info("listening for other domains", zap.Stringer("address", c.domainPeers.Addr()), zap.Bool("tls", cfg.TLS.CertFile != ""))

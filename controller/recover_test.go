@@ -114,7 +114,7 @@ func (d durable) connectAll() {
 }
 
 func (d durable) restartOn(topo *topology.Topology) {
-	d.boot(Config{Network: topo})
+	d.boot(Config{Network: topo.Seal()})
 	d.connectAll()
 }
 
@@ -253,7 +253,7 @@ func TestCrashWhileADeviceWorks(t *testing.T) {
 			t.Run(fmt.Sprint(name, " late=", late), func(t *testing.T) {
 				onDisk(t, func(d durable) {
 					d.survive(e, func() { d.roadm(3).Stall(true) }, func() {
-						d.boot(Config{Network: d.topo})
+						d.boot(Config{Network: d.topo.Seal()})
 						d.roadm(3).Stall(late)
 						synctest.Wait()
 						d.connectAll()
@@ -285,7 +285,7 @@ func TestRestartLeavesLightAlone(t *testing.T) {
 				time.Sleep(time.Second)
 				second := d.light()
 				allow := d.forbidChanges()
-				d.boot(Config{Network: d.edited(edit)})
+				d.boot(Config{Network: d.edited(edit).Seal()})
 				d.c.survey = nil // The scripted switches have no tones.
 				settle()
 				d.wantStates("up node_away 0", "up node_away 0")
@@ -376,7 +376,7 @@ func TestIdempotencyKey(t *testing.T) {
 		d.wantConnects(direct)
 
 		d.want(d.delete(id), http.StatusNoContent, "")
-		d.boot(Config{Network: d.topo})
+		d.boot(Config{Network: d.topo.Seal()})
 		d.want(post(), http.StatusConflict, "released")
 		time.Sleep(25 * time.Hour)
 		d.connectAll()
@@ -412,7 +412,7 @@ func TestFailOver(t *testing.T) {
 	onDisk(t, func(d durable) {
 		id := d.light()
 		allow := d.forbidChanges()
-		standby, err := assemble(Config{Network: d.topo})
+		standby, err := assemble(Config{Network: d.topo.Seal()})
 		check(d, err)
 		standby.store, standby.shared, standby.handler = d.disk, true, standby.leaderOnly(standby.handler)
 		ctx, stop := context.WithCancel(d.Context())

@@ -34,18 +34,18 @@ type Device interface {
 	Sendable() map[uint32][]optical.Frequency
 }
 
-// DefaultPoll is how long a listening agent pauses between readings.
-const DefaultPoll = 25 * time.Millisecond
+// defaultPoll is how long a listening agent pauses between readings.
+const defaultPoll = 25 * time.Millisecond
 
 // An Agent is the half of the protocol that runs beside a device.
 type Agent struct {
 	Device Device
-	// Poll is the pause between readings of the device. Zero is DefaultPoll.
-	Poll time.Duration
 	// OnPeer, if set, is told of each Peer order for a line port.
 	OnPeer func(port uint32, peer End)
 	// Log may be nil.
 	Log *zap.Logger
+
+	pause time.Duration // between readings of the device; zero is defaultPoll
 }
 
 // Serve carries out the orders of one controller until ctx ends or orders is
@@ -148,7 +148,7 @@ func (s *session) light(ctx context.Context, t Tone, probe bool) {
 // reading is the baseline, and reports nothing.
 func (s *session) read(ctx context.Context) {
 	tones, err := s.Device.Arriving(ctx)
-	defer func() { s.poll = time.After(cmp.Or(s.Poll, DefaultPoll)) }()
+	defer func() { s.poll = time.After(cmp.Or(s.pause, defaultPoll)) }()
 	if err != nil {
 		s.log.Warn("cannot read arriving light", zap.Error(err))
 		s.report(Report{Kind: Failed})

@@ -51,9 +51,10 @@ type Config struct {
 	// Settle is how long the network must be quiet before probing starts, so
 	// that nodes which arrive together are probed together.
 	Settle time.Duration
-	// Seed picks the codes. Zero draws one at random.
-	Seed uint64
-	Log  *zap.Logger
+	// Log may be nil.
+	Log *zap.Logger
+
+	seed uint64 // picks the codes; zero draws one at random
 }
 
 // A Result is what is known of the wiring.
@@ -94,7 +95,7 @@ func NewController(cfg Config) *Controller {
 	cfg.Log = cmp.Or(cfg.Log, zap.NewNop())
 	c := &Controller{
 		cfg:   cfg,
-		rand:  rand.New(rand.NewPCG(cmp.Or(cfg.Seed, rand.Uint64()), 0)), //nolint:gosec // Codes must differ, not be secret.
+		rand:  rand.New(rand.NewPCG(cmp.Or(cfg.seed, rand.Uint64()), 0)), //nolint:gosec // Codes must differ, not be secret.
 		wake:  make(chan struct{}, 1),
 		nodes: map[uint64]*node{},
 		ports: map[End]*port{},

@@ -81,7 +81,7 @@ func (r *rig) ring() *rig {
 
 // start connects every node, and waits for the first survey to end.
 func (r *rig) start(cfg Config) Result {
-	cfg.Timeout, cfg.Seed = timeout, r.rand.Uint64()
+	cfg.Timeout, cfg.seed = timeout, r.rand.Uint64()
 	cfg.Send = func(node uint64, o Order) { r.orders[node] <- o }
 	r.Controller = NewController(cfg)
 	var wg sync.WaitGroup
@@ -89,7 +89,7 @@ func (r *rig) start(cfg Config) Result {
 	for id := uint64(1); id <= uint64(r.nodes); id++ {
 		orders := make(chan Order, 1024)
 		r.orders[id] = orders
-		a := &Agent{Device: device{r, id}, Poll: toneTime / 2, OnPeer: func(port uint32, peer End) {
+		a := &Agent{Device: device{r, id}, pause: toneTime / 2, OnPeer: func(port uint32, peer End) {
 			r.locked(func() { r.peers[End{id, port}] = peer })
 		}}
 		wg.Go(func() { a.Serve(r.t.Context(), orders, func(report Report) { r.Report(id, report) }) })

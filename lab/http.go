@@ -14,7 +14,7 @@ import (
 
 func (l *Lab) listenHTTP() (err error) {
 	cfg := httpapi.Config{Listen: cmp.Or(l.cfg.HTTP, anyPort), TokenFile: l.cfg.TokenFile}
-	if l.endpoint, err = cfg.Check(); err == nil {
+	if l.endpoint, err = httpapi.Check(cfg); err == nil {
 		l.http, err = l.endpoint.Listen(l.cfg.Log)
 	}
 	return err

@@ -187,14 +187,14 @@ func (l *Lab) addController() (err error) {
 		return l.addDomainControllers()
 	}
 	cfg := controller.Config{
-		Topology: l.cfg.Topology, Network: l.topo, Routing: l.cfg.Routing, PCEP: l.cfg.PCEP,
+		Topology: l.cfg.Topology, Network: l.topo.Seal(), Routing: l.cfg.Routing, PCEP: l.cfg.PCEP,
 		OpenFlow: controller.OpenFlowConfig{Listen: anyPort, Edge: cmp.Or(l.cfg.Edge, anyPort)},
 		Logger:   l.cfg.Log.Named("controller"),
 	}
 	if l.cfg.Discover != "" {
 		unwired := *l.topo
 		unwired.Links = nil
-		cfg.Network, cfg.Discovery = &unwired, controller.DiscoveryConfig{Method: l.cfg.Discover, ToneTime: l.cfg.ToneTime}
+		cfg.Network, cfg.Discovery = unwired.Seal(), controller.DiscoveryConfig{Method: l.cfg.Discover, ToneTime: l.cfg.ToneTime}
 	}
 	if l.cfg.StateDir != "" {
 		cfg.Store = filepath.Join(l.cfg.StateDir, "controller.db")

@@ -30,6 +30,7 @@ type HostKeyError struct {
 	Changed bool
 }
 
+// Error names the key that was shown.
 func (e *HostKeyError) Error() string {
 	problem := "is unknown"
 	if e.Changed {

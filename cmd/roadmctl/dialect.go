@@ -161,7 +161,7 @@ func render(source, operation, tid, planName, wavelength string, pairs []string)
 }
 
 func planOf(d *dialect.Dialect, name string) (optical.Plan, error) {
-	switch plans := d.Plans(); {
+	switch plans := d.PlanNames(); {
 	case name != "":
 		return d.Plan(name)
 	case d.FiberSwitch():

@@ -7,12 +7,11 @@ import (
 	"fmt"
 	"net"
 	"net/http"
-	"net/netip"
-	"path/filepath"
 	"strings"
 
 	"go.uber.org/zap"
 
+	"github.com/roadmd/roadmd/internal/loopback"
 	"github.com/roadmd/roadmd/internal/textfile"
 	"github.com/roadmd/roadmd/internal/yamlfile"
 )
@@ -23,6 +22,7 @@ const (
 )
 
 // Config is the http section of a config: where routes are served, and to whom.
+// Package controller aliases it, so what it exports is a promise.
 type Config struct {
 	// Listen is host:port. Beyond loopback it needs a token.
 	Listen string `yaml:"listen"`
@@ -39,12 +39,10 @@ type TLSConfig struct {
 }
 
 // Anchor makes the paths that file gave relative to dir, its folder.
-func (c *Config) Anchor(file *yamlfile.File, dir string) {
-	for key, path := range map[string]*string{"http.token_file": &c.TokenFile, "http.tls.cert_file": &c.TLS.CertFile, "http.tls.key_file": &c.TLS.KeyFile} {
-		if *path != "" && !filepath.IsAbs(*path) && file.FromFile(key) {
-			*path = filepath.Join(dir, *path)
-		}
-	}
+func Anchor(c *Config, file *yamlfile.File, dir string) {
+	file.Anchor(dir, "http.token_file", &c.TokenFile)
+	file.Anchor(dir, "http.tls.cert_file", &c.TLS.CertFile)
+	file.Anchor(dir, "http.tls.key_file", &c.TLS.KeyFile)
 }
 
 // An Endpoint is a Config that has been checked.
@@ -55,7 +53,7 @@ type Endpoint struct {
 
 // Check reads the files that c names, and opens no socket. Its error is a
 // *yamlfile.KeyError.
-func (c Config) Check() (e Endpoint, err error) {
+func Check(c Config) (e Endpoint, err error) {
 	e.address = c.Listen
 	if e.token, err = readToken(c.Token, c.TokenFile); err != nil {
 		key := "http.token"
@@ -68,18 +66,13 @@ func (c Config) Check() (e Endpoint, err error) {
 	if err != nil {
 		return e, yamlfile.Errorf("http.listen", "%q is not host:port, like 127.0.0.1:8080", c.Listen)
 	}
-	if e.token == "" && !loopback(host) {
+	if e.token == "" && !loopback.Is(host) {
 		return e, yamlfile.Errorf("http.listen", "%s is beyond loopback, which needs a token; give one with --token-file", c.Listen)
 	}
 	if e.tls, err = c.TLS.load(); err != nil {
 		return e, &yamlfile.KeyError{Key: "http.tls", Err: err}
 	}
 	return e, nil
-}
-
-func loopback(host string) bool {
-	ip, err := netip.ParseAddr(host)
-	return strings.EqualFold(host, "localhost") || err == nil && ip.IsLoopback()
 }
 
 // readToken returns the token that is given or is in the file, or "" for neither.

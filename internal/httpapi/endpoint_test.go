@@ -42,7 +42,7 @@ func TestCheck(t *testing.T) {
 		{Listen: local, TLS: TLSConfig{CertFile: "c"}}:             "needs both",
 		{Listen: local, TLS: TLSConfig{file("cert"), file("key")}}: "PEM",
 	} {
-		if _, err := c.Check(); !strings.Contains(fmt.Sprint(err), want) || strings.Contains(fmt.Sprint(err), token) {
+		if _, err := Check(c); !strings.Contains(fmt.Sprint(err), want) || strings.Contains(fmt.Sprint(err), token) {
 			t.Errorf("%+v: got %v, want %s", c, err, want)
 		}
 	}
@@ -85,7 +85,7 @@ func TestGuard(t *testing.T) {
 
 func TestStoppingDoesNotWaitForAStalledStream(t *testing.T) {
 	files := certtest.New(t, "ca").Issue("server")
-	e, err := Config{Listen: "127.0.0.1:0", Token: token, TLS: TLSConfig{files.CertFile, files.KeyFile}}.Check()
+	e, err := Check(Config{Listen: "127.0.0.1:0", Token: token, TLS: TLSConfig{files.CertFile, files.KeyFile}})
 	if err != nil {
 		t.Fatal(err)
 	}

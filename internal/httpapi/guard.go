@@ -8,6 +8,8 @@ import (
 	"net/url"
 	"path"
 	"strings"
+
+	"github.com/roadmd/roadmd/internal/loopback"
 )
 
 const unauthorized = "unauthorized"
@@ -51,7 +53,7 @@ func fetchedByAnotherSite(r *http.Request) bool {
 func rebindable(host string) bool {
 	name := (&url.URL{Host: host}).Hostname()
 	_, err := netip.ParseAddr(name)
-	return err != nil && !loopback(name)
+	return err != nil && !loopback.Is(name)
 }
 
 // bears compares digests, so that the time taken tells neither content nor length.

@@ -7,7 +7,6 @@ import (
 	"encoding/pem"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -25,6 +24,7 @@ const (
 )
 
 // Files is the openflow.tls section of a config: three PEM files of up to 1 MiB.
+// Public packages alias it, so what it exports is a promise.
 type Files struct {
 	// CertFile holds our certificate, then any intermediate ones.
 	CertFile string `yaml:"cert_file"`
@@ -34,12 +34,10 @@ type Files struct {
 }
 
 // Anchor makes the paths that file gave relative to dir, its folder.
-func (f *Files) Anchor(file *yamlfile.File, dir string) {
-	for key, path := range map[string]*string{certKey: &f.CertFile, keyKey: &f.KeyFile, caKey: &f.CAFile} {
-		if *path != "" && !filepath.IsAbs(*path) && file.FromFile(key) {
-			*path = filepath.Join(dir, *path)
-		}
-	}
+func Anchor(f *Files, file *yamlfile.File, dir string) {
+	file.Anchor(dir, certKey, &f.CertFile)
+	file.Anchor(dir, keyKey, &f.KeyFile)
+	file.Anchor(dir, caKey, &f.CAFile)
 }
 
 // Credentials are the contents of Files. They are safe for concurrent use.
@@ -49,7 +47,7 @@ type Credentials struct {
 }
 
 // Load reads the files. If none is named, it returns nil.
-func (f Files) Load() (*Credentials, error) {
+func Load(f Files) (*Credentials, error) {
 	if f == (Files{}) {
 		return nil, nil
 	}

@@ -110,7 +110,7 @@ func TestFiles(t *testing.T) {
 		{good.CertFile, good.KeyFile, write(read(good.CAFile) + read(old.CAFile)[:99]), "damaged or cut short"},
 		{good.CertFile, good.KeyFile, write(strings.Repeat("#", maxPEMFile+1)), "larger than the limit"},
 	} {
-		_, err := Files{c.cert, c.key, c.ca}.Load()
+		_, err := Load(Files{c.cert, c.key, c.ca})
 		wantError(t, err, c.want)
 	}
 }
@@ -118,7 +118,7 @@ func TestFiles(t *testing.T) {
 // serve listens with files, and sends one byte to each peer that is admitted.
 func serve(t *testing.T, files certtest.Files) (string, *observer.ObservedLogs) {
 	core, logs := observer.New(zap.WarnLevel)
-	l := must(must(ListenAddress("k", "tls:127.0.0.1:0", false, must(Files(files).Load()))).Listen(zap.New(core)))
+	l := must(must(ListenAddress("k", "tls:127.0.0.1:0", false, must(Load(Files(files))))).Listen(zap.New(core)))
 	t.Cleanup(func() { l.Close() })
 	go func() {
 		for conn, err := l.Accept(); err == nil; conn, err = l.Accept() {
@@ -140,7 +140,7 @@ func greeted(conn net.Conn, err error) error {
 
 func TestDialChecksTheServer(t *testing.T) {
 	ca := certtest.New(t, "ca")
-	named, creds := ca.Issue("server", certtest.NoAddress), must(Files(ca.Issue("client")).Load())
+	named, creds := ca.Issue("server", certtest.NoAddress), must(Load(Files(ca.Issue("client"))))
 	for _, c := range []struct {
 		server     certtest.Files
 		name, want string

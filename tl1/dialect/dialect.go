@@ -109,6 +109,9 @@ func (d *Dialect) Plan(name string) (optical.Plan, error) {
 	return optical.Plan{}, noPlan(name, slices.Sorted(maps.Keys(d.plans)))
 }
 
+// PlanNames returns the names of the dialect's channel plans, in order.
+func (d *Dialect) PlanNames() []string { return sortedKeys(d.file.Plans) }
+
 // BuiltinPlan returns a channel plan that any built-in dialect names.
 func BuiltinPlan(name string) (optical.Plan, error) {
 	var known []string

@@ -237,9 +237,6 @@ func (d *Dialect) isPortAID(aid string) bool {
 	})
 }
 
-// PlanNames returns the names of the dialect's channel plans, in order.
-func (d *Dialect) PlanNames() []string { return sortedKeys(d.file.Plans) }
-
 // Ports returns the ports that were added, by number.
 func (d *Device) Ports() []Port {
 	var ports []Port

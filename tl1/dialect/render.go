@@ -10,9 +10,6 @@ import (
 	"github.com/roadmd/roadmd/tl1"
 )
 
-// Plans returns the names of the dialect's channel plans.
-func (d *Dialect) Plans() []string { return sortedKeys(d.plans) }
-
 // aidDirections says which side of a port each AID of a command names.
 var aidDirections = map[string]string{"from": "RX", "to": "TX", "back_from": "RX", "back_to": "TX"}
 

@@ -65,7 +65,7 @@ type Peer struct {
 }
 
 // Anchor makes the paths that file gave relative to dir, its folder.
-func (c *Config) Anchor(file *yamlfile.File, dir string) {
+func Anchor(c *Config, file *yamlfile.File, dir string) {
 	anchor := func(key string, path *string) {
 		if *path != "" && !filepath.IsAbs(*path) && file.FromFile("interdomain."+key) {
 			*path = filepath.Join(dir, *path)
@@ -80,7 +80,7 @@ func (c *Config) Anchor(file *yamlfile.File, dir string) {
 }
 
 // Check reads the files that c names, and opens no socket.
-func (c Config) Check() error {
+func Check(c Config) error {
 	if c.Domain == "" {
 		if c.Listen != "" || len(c.Domains)+len(c.Nodes)+len(c.Peers) > 0 {
 			return yamlfile.Errorf("interdomain.domain", "missing; name the domain that this controller controls")

@@ -88,7 +88,7 @@ func TestConfigMistakes(t *testing.T) {
 	} {
 		c := configOfB()
 		spoil(&c)
-		if err := c.Check(); err == nil || !strings.Contains(err.Error(), want) {
+		if err := Check(c); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -113,7 +113,7 @@ func TestPeerRequests(t *testing.T) {
 func TestPeerIsCalledOnlyWithATrustedCertificate(t *testing.T) {
 	files, c := certtest.New(t, "ours").Issue("b"), configOfB()
 	c.TLS = httpapi.TLSConfig{CertFile: files.CertFile, KeyFile: files.KeyFile}
-	l, err := c.Open()
+	l, err := Open(c)
 	must(t, err)
 	server := &httptest.Server{Listener: l, Config: &http.Server{Handler: newB(t).PeerHandler(), ReadHeaderTimeout: time.Minute}}
 	server.Start()

@@ -24,7 +24,7 @@ const (
 )
 
 // Open opens the listener on which to serve PeerHandler.
-func (c Config) Open() (net.Listener, error) {
+func Open(c Config) (net.Listener, error) {
 	if c.TLS == (httpapi.TLSConfig{}) {
 		return net.Listen("tcp", c.Listen)
 	}
