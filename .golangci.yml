@@ -20,6 +20,7 @@ linters:
     # Imports run downwards; see docs/architecture.md. Tests may reach up for the lab.
     depguard:
       rules:
+        # A test in internal/promise checks what roadmd links by way of other packages.
         agent:
           files: ["${base-path}/agent/**", "${base-path}/cmd/roadmd/**", "!$test"]
           deny:
@@ -38,6 +39,23 @@ linters:
             - {pkg: github.com/roadmd/roadmd/agent, desc: imports run downwards}
             - {pkg: github.com/roadmd/roadmd/controller, desc: imports run downwards}
             - {pkg: github.com/roadmd/roadmd/lab, desc: imports run downwards}
+        tl1:
+          files: ["${base-path}/tl1/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/roadmd/roadmd/tl1/dialect, desc: tl1 knows no vendor}
+        protocols:
+          files: ["${base-path}/discovery/**", "${base-path}/portemu/**", "${base-path}/tl1/**", "!$test"]
+          deny:
+            - {pkg: github.com/roadmd/roadmd/internal/openflow, desc: these know nothing of OpenFlow or of the network}
+            - {pkg: github.com/roadmd/roadmd/internal/pce, desc: these know nothing of OpenFlow or of the network}
+            - {pkg: github.com/roadmd/roadmd/internal/topology, desc: these know nothing of OpenFlow or of the network}
+        sim:
+          files: ["${base-path}/lab/sim/**", "!$test"]
+          deny:
+            - {pkg: github.com/roadmd/roadmd/agent, desc: the simulators share only algorithms with the live network}
+            - {pkg: github.com/roadmd/roadmd/controller, desc: the simulators share only algorithms with the live network}
+            - {pkg: github.com/roadmd/roadmd/lab/emulator, desc: the simulators share only algorithms with the live network}
+            - {pkg: gonum.org/v1/plot, desc: only roadm-lab draws}
         emulator:
           files: ["${base-path}/lab/emulator/**", "!$test"]
           deny:
