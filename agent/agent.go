@@ -72,6 +72,7 @@ func (a *Agent) openFabric(cfg Config) (err error) {
 func (a *Agent) openSwitch(cfg Config) error {
 	sw, desc := a.setup.sw, cfg.OpenFlow.Description
 	sw.DatapathID, sw.Fabric, sw.Log = uint64(cfg.Node.DatapathID), a.fabric, a.log
+	sw.PairFlows = cfg.OpenFlow.PairFlows
 	sw.Description = openflow.DescReply{
 		Manufacturer: cmp.Or(desc.Manufacturer, "roadmd"),
 		Hardware:     cmp.Or(desc.Hardware, a.setup.fabric.Device.Dialect().String()),

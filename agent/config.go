@@ -58,6 +58,8 @@ type DeviceConfig struct {
 	SSH            SSHConfig     `yaml:"ssh"`
 	// PowerPoll is nil for the default, and zero for never.
 	PowerPoll *time.Duration `yaml:"power_poll"`
+	// PollLogin gives the polls of alarms and power a second login.
+	PollLogin bool `yaml:"poll_login"`
 }
 
 // PortConfig describes one physical port, or a range of them.
@@ -83,6 +85,8 @@ type OpenFlowConfig struct {
 	Listen      []Endpoint        `yaml:"listen"`
 	TLS         TLSConfig         `yaml:"tls"`
 	Description DescriptionConfig `yaml:"description"`
+	// PairFlows makes one two-way command of opposite flows that arrive together.
+	PairFlows bool `yaml:"pair_flows"`
 }
 
 // TLSConfig names the certificates of every tls: endpoint.

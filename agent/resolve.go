@@ -108,6 +108,7 @@ func (cfg Config) resolveTimes(s *setup) error {
 			return yamlfile.Errorf(t.key, "%v is below the minimum of %v", t.given, minInterval)
 		}
 	}
+	s.fabric.PollLogin = cfg.Device.PollLogin
 	s.fabric.PowerPoll = *cmp.Or(cfg.Device.PowerPoll, new(30*time.Second))
 	if every := s.fabric.PowerPoll; every != 0 && every < minInterval {
 		return yamlfile.Errorf("device.power_poll", "%v is below the minimum of %v; 0s means never", every, minInterval)

@@ -69,6 +69,9 @@ device:
   reconcile: 1m
   # How often optical power is read, if the dialect can; 0s for never.
   power_poll: 30s
+  # If true, those two polls get a second login, so that a slow one never delays a
+  # change. The device must allow the user two at once. See operations.md.
+  poll_login: false
 
 # The channels of each line, numbered from 1. Required. Either a plan that the
 # dialect names (cisco-32, cisco-40), or an even grid of up to 999 channels, in
@@ -115,6 +118,9 @@ ports:
 # See openflow.md. Both lists are empty by default. An address is tcp:HOST:PORT or
 # tls:HOST:PORT. Over tcp: whoever can connect can remove the agent's circuits.
 openflow:
+  # If true, two opposite flows that arrive together are made with one two-way command,
+  # which halves set-up. Removing only one of them then interrupts the other. See pairing.md.
+  pair_flows: false
   # The agent dials each of these once it has read the device, and redials.
   controllers:
     - address: tcp:127.0.0.1:6653

@@ -9,19 +9,21 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/roadmd/roadmd/tl1"
 	"github.com/roadmd/roadmd/tl1/dialect"
 )
 
 // pollAlarms finds what the device failed to announce.
 func (f *Fabric) pollAlarms(ctx context.Context) {
 	for {
+		var due time.Time // Readiness waits for a poll that was asked for, so that does not yield.
 		select {
 		case <-ctx.Done():
 			return
 		case <-f.pollNow:
-		case <-time.After(f.cfg.AlarmPoll):
+		case due = <-time.After(f.cfg.AlarmPoll):
 		}
-		err := f.pollOnce(ctx)
+		err := f.pollOnce(ctx, f.pollClient(ctx, due))
 		if errors.Is(err, ErrUnreachable) || ctx.Err() != nil {
 			continue // Light still flows, so the ports keep their state.
 		}
@@ -31,7 +33,7 @@ func (f *Fabric) pollAlarms(ctx context.Context) {
 	}
 }
 
-func (f *Fabric) pollOnce(ctx context.Context) error {
+func (f *Fabric) pollOnce(ctx context.Context, client *tl1.Client) error {
 	cmd, err := f.device.ListAlarms()
 	if errors.Is(err, dialect.ErrUnsupported) {
 		return nil
@@ -39,7 +41,7 @@ func (f *Fabric) pollOnce(ctx context.Context) error {
 		return err
 	}
 	f.update(func(s *State) { s.alarms.BeginPoll() })
-	reply, outcome, err := f.send(ctx, cmd)
+	reply, outcome, err := f.sendOn(ctx, client, cmd)
 	if err != nil {
 		return err
 	}

@@ -27,6 +27,8 @@ type Circuit struct {
 	// Note is the owner's record of it, such as a flow's cookie and priority. It
 	// is nil if the circuit was adopted by its mark alone.
 	Note []byte
+
+	pair bool // It stands for both directions of a pair, and is never in the table.
 }
 
 // expiry returns when c's time is up, if it ever is.
@@ -41,9 +43,18 @@ func (f *Fabric) markPrefix() string { return fmt.Sprintf("roadmd-%x-", f.cfg.ID
 
 func (f *Fabric) mark(owner Owner) string { return f.markPrefix() + string(owner) }
 
+// label returns the mark that c has on the device.
+func (f *Fabric) label(c Circuit) string {
+	if c.pair {
+		return f.mark(c.Owner) + pairSuffix
+	}
+	return f.mark(c.Owner)
+}
+
 // markedOwner reads a row's mark, in any letter case, since devices may change it.
 func (f *Fabric) markedOwner(row dialect.Circuit) (Owner, bool) {
 	owner, ok := strings.CutPrefix(strings.ToLower(row.Label), f.markPrefix())
+	owner = strings.TrimSuffix(owner, pairSuffix)
 	return Owner(owner), ok && owner != "" && strings.Trim(owner, "abcdefghijklmnopqrstuvwxyz") == ""
 }
 
@@ -60,6 +71,10 @@ func directions(x optical.CrossConnect) []optical.CrossConnect {
 	}
 	x.TwoWay = false
 	return []optical.CrossConnect{x, x.Reverse()}
+}
+
+func overlap(a, b dialect.Hold) bool {
+	return a.Port == b.Port && a.Out == b.Out && a.Slice.Overlaps(b.Slice)
 }
 
 // holdsOf returns what x takes of its ports.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"go.uber.org/zap"
@@ -16,7 +17,7 @@ import (
 // connect makes one cross-connect. It returns nil only if the device has it.
 func (j *job) connect(ctx context.Context, c Circuit) error {
 	x := c.CrossConnect
-	cmd, err := j.device.Connect(x, j.mark(c.Owner))
+	cmd, err := j.device.Connect(x, j.label(c))
 	if err != nil {
 		return err
 	}
@@ -27,12 +28,12 @@ func (j *job) connect(ctx context.Context, c Circuit) error {
 	case errors.Is(err, ErrUnreachable):
 		return err
 	}
-	defer j.doubt()
+	defer j.doubts.raise()
 
 	if err == nil && outcome != dialect.Partial {
 		// It may be refused because an earlier, abandoned try has turned up. Only a
 		// mark can tell that from somebody else's circuit.
-		if row, found, err := j.find(ctx, x); err == nil && found {
+		if row, found, err := j.find(ctx, x); err == nil && found && row.CrossConnect == x {
 			if owner, marked := j.markedOwner(row); marked && owner == c.Owner {
 				return nil
 			}
@@ -48,6 +49,9 @@ func (j *job) connect(ctx context.Context, c Circuit) error {
 // disconnect removes one of our cross-connects, and reports whether it was still
 // there. It returns nil only if the device no longer has it.
 func (j *job) disconnect(ctx context.Context, x optical.CrossConnect) (bool, error) {
+	if slices.Contains(j.cutInPassing, x) {
+		return true, nil
+	}
 	// The table may be a moment old, and in that moment somebody may have put a
 	// circuit of their own on the same ports. So look before cutting.
 	row, found, err := j.find(ctx, x)
@@ -55,9 +59,17 @@ func (j *job) disconnect(ctx context.Context, x optical.CrossConnect) (bool, err
 		return false, err
 	}
 	if !found || !j.couldBeOurs(row) {
-		j.doubt()
+		j.doubts.raise()
 		return false, nil
 	}
+	if row.CrossConnect != x {
+		return j.unpair(ctx, row, x)
+	}
+	return j.cut(ctx, row, x)
+}
+
+// cut is disconnect, once the row that carries x is known to be ours.
+func (j *job) cut(ctx context.Context, row dialect.Circuit, x optical.CrossConnect) (bool, error) {
 	cmd, err := j.device.Disconnect(row)
 	if err != nil {
 		return false, err
@@ -69,7 +81,7 @@ func (j *job) disconnect(ctx context.Context, x optical.CrossConnect) (bool, err
 	case errors.Is(err, ErrUnreachable):
 		return false, err
 	}
-	defer j.doubt()
+	defer j.doubts.raise()
 
 	if err == nil && outcome != dialect.Partial {
 		if row, found, err := j.find(ctx, x); err == nil && (!found || !j.couldBeOurs(row)) {
@@ -78,8 +90,8 @@ func (j *job) disconnect(ctx context.Context, x optical.CrossConnect) (bool, err
 		return false, refusal(cmd, reply, outcome)
 	}
 	// If half of a two-way circuit is left, that half must go too.
-	if x.TwoWay {
-		j.abandon(x)
+	if row.CrossConnect.TwoWay {
+		j.abandon(row.CrossConnect)
 	}
 	err = j.settle(ctx, cmd, reply, err, x, false)
 	return err == nil, err
@@ -95,14 +107,20 @@ func refusal(cmd tl1.Command, reply tl1.Message, outcome dialect.Outcome) error 
 // sendChange sends a command that changes the device, and leaves a record.
 func (j *job) sendChange(ctx context.Context, cmd tl1.Command) (tl1.Message, dialect.Outcome, error) {
 	start := time.Now()
-	reply, outcome, err := j.send(ctx, cmd)
+	reply, outcome, err := j.alter(ctx, cmd)
 	came := zap.String("reply", reply.Reason())
 	if err != nil {
 		came = zap.Error(err)
-	} else if outcome == dialect.Done {
-		j.doubts.expect(reply.CTAG)
 	}
 	j.log.Info("change", zap.String("by", j.who), zap.Stringer("sent", cmd), came, zap.Duration("took", time.Since(start)))
+	return reply, outcome, err
+}
+
+// alter is send for a command that the device may announce.
+func (f *Fabric) alter(ctx context.Context, cmd tl1.Command) (tl1.Message, dialect.Outcome, error) {
+	n := f.doubts.sending()
+	reply, outcome, err := f.send(ctx, cmd)
+	f.doubts.answered(n, reply.CTAG, outcome == dialect.Done)
 	return reply, outcome, err
 }
 
@@ -116,7 +134,8 @@ func (j *job) settle(ctx context.Context, cmd tl1.Command, reply tl1.Message, lo
 	for wait := min(50*time.Millisecond, limit/8); ; wait = min(2*wait, limit/4) {
 		last := !time.Now().Before(deadline)
 		row, found, err := j.find(ctx, x)
-		if err == nil && want == (found && j.couldBeOurs(row)) {
+		// A pair that turns up is an earlier request's, and no sign of this one.
+		if err == nil && want == (found && j.couldBeOurs(row) && (!want || row.CrossConnect == x)) {
 			j.log.Info("change confirmed by retrieval", zap.String("by", j.who), zap.Stringer("sent", cmd))
 			return nil
 		}
@@ -132,12 +151,12 @@ func (j *job) settle(ctx context.Context, cmd tl1.Command, reply tl1.Message, lo
 	}
 }
 
-// find retrieves the row for x. Only a full list can show that there is none,
+// find retrieves the row that carries x. Only a full list can show that there is none,
 // because devices differ in how they answer for an idle AID.
 func (f *Fabric) find(ctx context.Context, x optical.CrossConnect) (dialect.Circuit, bool, error) {
 	pick := func(rows []dialect.Circuit) (dialect.Circuit, bool) {
 		for _, row := range rows {
-			if row.CrossConnect == x {
+			if row.CrossConnect == x || row.CrossConnect == bothWays(x) && f.isPair(row) {
 				return row, true
 			}
 		}

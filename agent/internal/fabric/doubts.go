@@ -2,78 +2,95 @@ package fabric
 
 import (
 	"slices"
-	"strings"
 	"sync"
-
-	"github.com/roadmd/roadmd/tl1/dialect"
 )
 
 // doubts collects reasons to think that the device differs from the table.
 //
 // The device announces our own changes too, before or after their replies. Each
-// announcement that names our user and a command of ours is struck off against
-// it, so that a burst of changes does not cost a burst of retrievals.
+// announcement that names a command of ours is struck off against it, so that a
+// burst of changes does not cost a burst of retrievals.
 type doubts struct {
-	mu        sync.Mutex
-	certain   bool
-	announced []dialect.Change
-	expected  []string // CTAGs, oldest first.
+	arose signal
+
+	mu       sync.Mutex
+	certain  bool
+	expected []string       // CTAGs that succeeded and are yet to be announced, oldest first.
+	early    []announcement // Those that may be of a command that is yet to be answered.
+	sent     int            // How many commands there have been.
+	open     []int          // The numbers of those that await an answer, in order.
 }
 
-// maxUnmatched bounds both lists.
+type announcement struct {
+	ctag string
+	sent int // It cannot be of a command with a higher number.
+}
+
+// maxUnmatched bounds expected and early.
 const maxUnmatched = 64
 
-func (d *doubts) heard(changes []dialect.Change) {
+// heard takes the announcement of a change that our user made.
+func (d *doubts) heard(ctag string) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if len(d.announced)+len(changes) > maxUnmatched {
-		d.certain = true
-		return
+	if i := slices.Index(d.expected, ctag); i >= 0 {
+		d.expected = slices.Delete(d.expected, i, i+1)
+	} else if len(d.open) > 0 && len(d.early) < maxUnmatched {
+		d.early = append(d.early, announcement{ctag, d.sent})
+	} else {
+		d.raiseLocked()
 	}
-	d.announced = append(d.announced, changes...)
 }
 
-func (d *doubts) expect(ctag string) {
+// sending numbers a command that changes the device. Call answered afterwards.
+func (d *doubts) sending() int {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if len(d.expected) == maxUnmatched {
-		d.expected = slices.Delete(d.expected, 0, 1)
-	}
-	d.expected = append(d.expected, ctag)
+	d.sent++
+	d.open = append(d.open, d.sent)
+	return d.sent
 }
 
-// strikeOff turns the announcements that are not of our own changes into doubt.
-// The caller holds the turn, so that every command of ours has been answered.
-func (d *doubts) strikeOff(username string) {
+// answered ends a command. Only one that is done accounts for an announcement.
+func (d *doubts) answered(command int, ctag string, done bool) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	for _, c := range d.announced {
-		i := slices.Index(d.expected, c.CTAG)
-		if i >= 0 && (c.Username == "" || strings.EqualFold(c.Username, username)) {
-			d.expected = slices.Delete(d.expected, i, i+1)
-		} else {
-			d.certain = true
+	d.open = slices.DeleteFunc(d.open, func(n int) bool { return n == command })
+	if i := slices.IndexFunc(d.early, func(a announcement) bool { return a.ctag == ctag }); done && i >= 0 {
+		d.early = slices.Delete(d.early, i, i+1)
+	} else if done {
+		if len(d.expected) == maxUnmatched {
+			d.expected = d.expected[1:]
 		}
+		d.expected = append(d.expected, ctag)
 	}
-	d.announced = d.announced[:0]
+	for len(d.early) > 0 && (len(d.open) == 0 || d.early[0].sent < d.open[0]) {
+		d.early = d.early[1:]
+		d.raiseLocked()
+	}
 }
 
-// any reports whether there is doubt. The caller holds the turn.
-func (d *doubts) any(username string) bool {
-	d.strikeOff(username)
+// raise asks for the table to be reconciled soon.
+func (d *doubts) raise() {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	return d.certain
+	d.raiseLocked()
 }
 
+func (d *doubts) raiseLocked() {
+	d.certain = true
+	d.arose.send()
+}
+
+// set changes the answer of any, and wakes nobody.
 func (d *doubts) set(doubt bool) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.certain = doubt
 }
 
-// doubt asks for the table to be reconciled soon.
-func (f *Fabric) doubt() {
-	f.doubts.set(true)
-	f.maintainNow.send()
+func (d *doubts) any() bool {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.certain
 }

@@ -3,8 +3,9 @@
 // what the device holds, and tracks which ports are dark. It knows neither the
 // protocols that ask for changes nor any vendor's TL1.
 //
-// Changes and reconciliation take turns, one at a time. Reads need no turn, so
-// they never wait for the device.
+// Changes and reconciliation take turns. A plain change passes the turn on once it
+// has begun, and runs beside others that touch different spectrum; all else runs
+// alone. Reads need no turn, so they never wait for the device.
 package fabric
 
 import (
@@ -41,6 +42,8 @@ type Config struct {
 	ReconcileEvery time.Duration
 	// PowerPoll is zero for never.
 	PowerPoll time.Duration
+	// PollLogin gives the polls of alarms and power a login of their own.
+	PollLogin bool
 	// HoldOff and Soak are as in portemu.Darkness.
 	HoldOff, Soak time.Duration
 	// ToneLease is the longest that a tone stays lit; zero is discovery.MaxLease.
@@ -55,18 +58,27 @@ type Fabric struct {
 	log    *zap.Logger
 	device *dialect.Device
 	client *tl1.Client
+	polls  pollLogin
 
 	account   account
 	tracing   atomic.Bool
 	observers []func(Exchange)
 
-	// turn is held by whoever changes the device or the circuits of state.
-	turn chan struct{}
+	// Only the holder of the turn and the jobs in flight change the device, or the
+	// circuits of state.
+	turn    chan struct{}
+	flight  flight
+	claimed []dialect.Hold // The flight's, as admit last saw them. Guarded by turn.
+	lull    lull
+
 	// abandoned holds the directions that were asked for and never confirmed.
-	// Should one turn up with our mark, it is removed. Guarded by turn.
-	abandoned map[optical.CrossConnect]time.Time
-	missing   map[optical.CrossConnect]missing // Guarded by turn.
-	ledger    ledger
+	// Should one turn up with our mark, it is removed.
+	abandoned register[time.Time]
+	missing   register[missing]
+	// owed holds the directions that were, or may yet be, cut as half of a pair.
+	owed         register[time.Time]
+	mayHavePairs atomic.Bool
+	ledger       ledger
 
 	transmitters []portemu.Port
 	tones        map[uint32]tone // By transmitter. Guarded by turn.
@@ -93,8 +105,7 @@ func New(cfg Config) (*Fabric, error) {
 		log:         cfg.Log,
 		device:      cfg.Device,
 		turn:        make(chan struct{}, 1),
-		abandoned:   map[optical.CrossConnect]time.Time{},
-		missing:     map[optical.CrossConnect]missing{},
+		flight:      flight{slots: cfg.Device.Dialect().Outstanding(), moved: newSignal()},
 		ledger:      ledger{store: cfg.Store},
 		dampNow:     newSignal(),
 		state:       newState(cfg.Node),
@@ -106,6 +117,7 @@ func New(cfg Config) (*Fabric, error) {
 		tones:       map[uint32]tone{},
 		stopped:     make(chan struct{}),
 	}
+	f.doubts.arose = f.maintainNow
 	f.state.dark.HoldOff, f.state.dark.Soak = cfg.HoldOff, cfg.Soak
 	f.transmitters = usableTransmitters(cfg)
 	f.account.next = Credentials{cfg.Dial, cfg.Username, cfg.Password}
@@ -113,8 +125,7 @@ func New(cfg Config) (*Fabric, error) {
 	if err != nil {
 		return nil, err
 	}
-	f.client, err = f.newClient()
-	return f, err
+	return f, f.openLogins()
 }
 
 // Run keeps the table true until ctx is cancelled. Ending removes nothing from
@@ -125,6 +136,8 @@ func (f *Fabric) Run(ctx context.Context) error {
 	login, logout := context.WithCancel(context.WithoutCancel(ctx))
 	var wg sync.WaitGroup
 	wg.Go(func() { f.maintain(ctx) })
+	wg.Go(func() { f.doubtRegularly(ctx) })
+	wg.Go(func() { f.keepPollLogin(ctx) })
 	wg.Go(func() { f.pollAlarms(ctx) })
 	wg.Go(func() { f.dampAlarms(ctx) })
 	wg.Go(func() { f.pollPower(ctx) })
@@ -133,10 +146,8 @@ func (f *Fabric) Run(ctx context.Context) error {
 		defer logout()
 		defer close(f.stopped)
 		<-ctx.Done()
-		select {
-		case f.turn <- struct{}{}:
+		if f.takeLastTurn() {
 			f.putOutAtStop(login)
-		case <-time.After(shutdownGrace):
 		}
 	})
 	defer wg.Wait()
@@ -149,6 +160,13 @@ func (f *Fabric) View(read func(*State)) {
 	f.mu.RLock()
 	defer f.mu.RUnlock()
 	read(&f.state)
+}
+
+// own returns the agent's circuit for x, or nil.
+func (f *Fabric) own(x optical.CrossConnect) *Circuit {
+	f.mu.RLock()
+	defer f.mu.RUnlock()
+	return f.state.own[x]
 }
 
 // A Watcher hears of each step by which the state changes, in order, before any

@@ -10,10 +10,11 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/roadmd/roadmd/optical"
+	"github.com/roadmd/roadmd/tl1/dialect"
 )
 
 // A job is a change that has been checked against the table. It runs while its
-// caller holds the turn.
+// caller holds the turn, or in the flight.
 type job struct {
 	*Fabric
 	who          string
@@ -22,6 +23,23 @@ type job struct {
 	together     bool
 	lock, unlock []Lock
 	onCommit     func(*State)
+
+	// These are set only in the flight.
+	requests []*Request
+	claims   []dialect.Hold
+	pair     *Circuit // One command that makes both of add.
+	sent     func()   // Called when only the disk is left to wait for.
+
+	removed      []*Circuit             // By runEach.
+	cutInPassing []optical.CrossConnect // As the other half of a pair.
+}
+
+// connects returns what the job asks the device to make, a command for each.
+func (j *job) connects() []Circuit {
+	if j.pair != nil {
+		return []Circuit{*j.pair}
+	}
+	return j.add
 }
 
 // checkRestated casts doubt on the table unless the device still has what the
@@ -33,7 +51,7 @@ func (j *job) checkRestated(ctx context.Context) error {
 			return err
 		}
 		if !found || !j.couldBeOurs(row) {
-			j.doubt()
+			j.doubts.raise()
 			break
 		}
 	}
@@ -60,6 +78,7 @@ func (j *job) runEach(ctx context.Context, why Reason) error {
 		_, err := j.disconnect(ctx, c.CrossConnect)
 		if err == nil {
 			j.update(func(s *State) { s.remove(c, why) })
+			j.removed = append(j.removed, c)
 		}
 		first = cmp.Or(first, err)
 		if errors.Is(err, ErrUnreachable) {
@@ -87,11 +106,14 @@ func (j *job) runTogether(ctx context.Context, finishRecord func() error) error 
 				cut = append(cut, c)
 			}
 		}
-		for _, c := range j.add {
+		for _, c := range j.connects() {
 			if err := j.connect(ctx, c); err != nil {
 				return err
 			}
 			made = append(made, c.CrossConnect)
+		}
+		if j.sent != nil {
+			j.sent()
 		}
 		return finishRecord()
 	}()

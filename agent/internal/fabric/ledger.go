@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -19,6 +20,7 @@ const (
 	tableCircuits  = "circuits"
 	tableAbandoned = "abandoned"
 	tableLocks     = "locks"
+	tableOwed      = "owed"
 )
 
 // An entry is a value of any of the tables.
@@ -73,12 +75,14 @@ func lockEntry(l Lock) entry {
 }
 
 // A ledger keeps what the device cannot: the owners' records, the locks, and
-// what was abandoned. It never says that a circuit exists; only the device does.
+// what was abandoned or is owed. It never says that a circuit exists; only the device does.
 type ledger struct {
 	store *store.Store // Nil keeps nothing.
 	// failing is set while the last write that was waited for has failed.
 	failing atomic.Bool
-	last    atomic.Pointer[store.Pending]
+
+	mu   sync.Mutex
+	last *store.Pending // Not counting those of add.
 }
 
 // write starts to make the edits, as one. Nobody need wait for it.
@@ -86,8 +90,22 @@ func (l *ledger) write(edits ...store.Edit) (wait func() error) {
 	if l.store == nil || len(edits) == 0 {
 		return func() error { return nil }
 	}
-	pending := l.store.Write(edits...)
-	l.last.Store(pending)
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.last = l.store.Write(edits...)
+	return l.waiter(l.last)
+}
+
+// add is write for the records of new circuits. They put nothing right, so caughtUp
+// need not wait for them, and those of a burst share their commits.
+func (l *ledger) add(edits ...store.Edit) (wait func() error) {
+	if l.store == nil {
+		return func() error { return nil }
+	}
+	return l.waiter(l.store.Write(edits...))
+}
+
+func (l *ledger) waiter(pending *store.Pending) func() error {
 	return func() error {
 		err := pending.Wait()
 		if l.failing.Store(err != nil); err != nil {
@@ -99,7 +117,9 @@ func (l *ledger) write(edits ...store.Edit) (wait func() error) {
 
 // caughtUp waits for the writes so far, and reports whether the last succeeded.
 func (l *ledger) caughtUp() bool {
-	pending := l.last.Load()
+	l.mu.Lock()
+	pending := l.last
+	l.mu.Unlock()
 	return pending == nil || pending.Wait() == nil
 }
 
@@ -125,12 +145,13 @@ func (l *ledger) read(table string, take func(entry)) error {
 func (f *Fabric) load() error {
 	return errors.Join(
 		f.ledger.read(tableCircuits, func(e entry) {
-			f.missing[e.crossConnect()] = missing{time.Now(), Circuit{
+			f.missing.set(e.crossConnect(), missing{time.Now(), Circuit{
 				CrossConnect: e.crossConnect(), Owner: e.Owner, Origin: e.Origin, Created: e.Since, Lifetime: e.Lifetime, Note: e.Note,
-			}}
+			}})
 		}),
 		// The watch starts anew, since nobody kept it while the agent was down.
-		f.ledger.read(tableAbandoned, func(e entry) { f.abandoned[e.crossConnect()] = time.Now() }),
+		f.ledger.read(tableAbandoned, func(e entry) { f.abandoned.set(e.crossConnect(), time.Now()) }),
+		f.ledger.read(tableOwed, func(e entry) { f.owed.set(e.crossConnect(), time.Now()) }),
 		f.ledger.read(tableLocks, func(e entry) { f.state.locks[Lock{e.In, e.crossConnect().Slice}] = true }),
 	)
 }

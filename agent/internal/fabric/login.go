@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"go.uber.org/zap"
@@ -12,12 +13,13 @@ import (
 	"github.com/roadmd/roadmd/tl1/dialect"
 )
 
-func (f *Fabric) newClient() (*tl1.Client, error) {
+// openLogins makes the clients, which do nothing until they run.
+func (f *Fabric) openLogins() error {
 	keepAlive, err := f.device.KeepAlive()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return tl1.NewClient(tl1.Config{
+	cfg := tl1.Config{
 		Dial:        f.account.dial,
 		Login:       f.login,
 		KeepAlive:   keepAlive,
@@ -27,18 +29,22 @@ func (f *Fabric) newClient() (*tl1.Client, error) {
 		OnState:     f.onLogin,
 		Trace:       f.trace,
 		Tracing:     f.Tracing,
-	}), nil
+	}
+	f.client = tl1.NewClient(cfg)
+	if f.cfg.PollLogin {
+		f.openPollLogin(cfg)
+	}
+	return nil
 }
 
-// login logs in, and asks for autonomous messages before anything is read, so
-// that no change falls between the two.
-func (f *Fabric) login(ctx context.Context, do tl1.DoFunc) error {
+// authenticate gives the user and password on a new connection of client.
+func (f *Fabric) authenticate(ctx context.Context, client *tl1.Client, do tl1.DoFunc) error {
 	user := f.account.get()
 	logout, err := f.device.Logout(user.Username)
 	if err != nil && !errors.Is(err, dialect.ErrUnsupported) {
 		return err
 	}
-	f.client.SetLogout(logout)
+	client.SetLogout(logout)
 	cmd, err := f.device.Login(user.Username, user.Password)
 	if err != nil {
 		return err
@@ -51,14 +57,24 @@ func (f *Fabric) login(ctx context.Context, do tl1.DoFunc) error {
 		return fmt.Errorf("%w for user %s (%s); check device.username, device.password and device.tid",
 			tl1.ErrLoginRefused, user.Username, reply.Reason())
 	}
+	return nil
+}
+
+// login logs in, and asks for autonomous messages before anything is read, so
+// that no change falls between the two.
+func (f *Fabric) login(ctx context.Context, do tl1.DoFunc) error {
+	if err := f.authenticate(ctx, f.client, do); err != nil {
+		return err
+	}
 	for _, allow := range []func() (tl1.Command, error){f.device.AllowAlarms, f.device.AllowChanges} {
 		cmd, err := allow()
 		if errors.Is(err, dialect.ErrUnsupported) {
 			continue
 		}
-		if err == nil {
-			reply, err = do(ctx, cmd)
+		if err != nil {
+			return err
 		}
+		reply, err := do(ctx, cmd)
 		if err != nil {
 			return err
 		}
@@ -80,7 +96,7 @@ func (f *Fabric) onLogin(err error) {
 	}
 	f.log.Info("logged in to the device", zap.String("address", f.cfg.Address), zap.String("user", f.account.get().Username))
 	f.health.set(func(c *condition) { *c = condition{circuits: errPending, alarms: errPending} })
-	f.doubt()
+	f.doubts.raise()
 	f.pollNow.send()
 }
 
@@ -93,9 +109,12 @@ func (f *Fabric) onMessage(m tl1.Message) {
 		f.pollNow.send()
 	}
 	f.reportAlarms(e.Alarms)
-	if len(e.Changes) > 0 {
-		f.doubts.heard(e.Changes)
-		f.maintainNow.send()
+	for _, c := range e.Changes {
+		if c.Username == "" || strings.EqualFold(c.Username, f.account.get().Username) {
+			f.doubts.heard(c.CTAG)
+		} else {
+			f.doubts.raise()
+		}
 	}
 	if e.LoggedOut {
 		f.client.Drop(errLoggedOut)
@@ -111,8 +130,12 @@ const (
 // send runs one command. Its error wraps tl1.ErrNoReply if the device may have
 // acted on it, and ErrUnreachable if it has not.
 func (f *Fabric) send(ctx context.Context, cmd tl1.Command) (tl1.Message, dialect.Outcome, error) {
+	return f.sendOn(ctx, f.client, cmd)
+}
+
+func (f *Fabric) sendOn(ctx context.Context, client *tl1.Client, cmd tl1.Command) (tl1.Message, dialect.Outcome, error) {
 	for try, wait := 1, busyPause; ; try, wait = try+1, wait*2 {
-		reply, err := f.exchange(ctx, cmd)
+		reply, err := f.exchange(ctx, client, cmd)
 		if errors.Is(err, tl1.ErrNotSent) {
 			return reply, "", f.unreachable(err)
 		} else if err != nil {
@@ -120,7 +143,7 @@ func (f *Fabric) send(ctx context.Context, cmd tl1.Command) (tl1.Message, dialec
 		}
 		outcome := f.device.Dialect().Outcome(reply)
 		if outcome == dialect.NotLoggedIn {
-			f.client.Drop(errLoggedOut)
+			client.Drop(errLoggedOut)
 			return reply, "", f.unreachable(errLoggedOut)
 		}
 		if outcome != dialect.Busy || try == busyTries || !f.pause(wait) {

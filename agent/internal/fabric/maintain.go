@@ -15,11 +15,9 @@ const (
 	retryAfter = 2 * time.Second
 )
 
-// maintain does what nobody asks for: it reconciles when in doubt and every so
-// often, and removes circuits whose time is up.
+// maintain does what nobody asks for: it reconciles when in doubt, and
+// removes circuits whose time is up.
 func (f *Fabric) maintain(ctx context.Context) {
-	periodic := time.NewTicker(f.cfg.ReconcileEvery)
-	defer periodic.Stop()
 	var due, rested <-chan time.Time
 	for {
 		// While resting, signals wait.
@@ -32,9 +30,6 @@ func (f *Fabric) maintain(ctx context.Context) {
 			return
 		case <-rested:
 			rested = nil
-			continue
-		case <-periodic.C:
-			f.doubt()
 			continue
 		case <-wake:
 		case <-due:
@@ -56,13 +51,29 @@ func (f *Fabric) maintain(ctx context.Context) {
 	}
 }
 
+// doubtRegularly finds the changes that the device failed to announce.
+func (f *Fabric) doubtRegularly(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case due := <-time.After(f.cfg.ReconcileEvery):
+			f.lull.wait(ctx, due)
+			f.doubts.raise()
+		}
+	}
+}
+
 // reconcileInDoubt returns how long the device was kept busy, if at all.
 func (f *Fabric) reconcileInDoubt(ctx context.Context) (time.Duration, error) {
+	if !f.doubts.any() { // Taking the turn would empty the flight.
+		return 0, nil
+	}
 	if err := f.takeTurn(ctx); err != nil {
 		return 0, err
 	}
 	defer f.endTurn()
-	if !f.doubts.any(f.account.get().Username) {
+	if !f.doubts.any() {
 		return 0, nil
 	}
 	start := time.Now()

@@ -26,9 +26,9 @@ type Exchange struct {
 // keeping alive. It must be called before Run, and observe must not block.
 func (f *Fabric) Observe(observe func(Exchange)) { f.observers = append(f.observers, observe) }
 
-func (f *Fabric) exchange(ctx context.Context, cmd tl1.Command) (tl1.Message, error) {
+func (f *Fabric) exchange(ctx context.Context, client *tl1.Client, cmd tl1.Command) (tl1.Message, error) {
 	start := time.Now()
-	reply, err := f.client.Do(ctx, cmd)
+	reply, err := client.Do(ctx, cmd)
 	if !errors.Is(err, tl1.ErrNotSent) {
 		verb, _, _ := strings.Cut(cmd.String(), ":")
 		for _, observe := range f.observers {

@@ -11,6 +11,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/roadmd/roadmd/optical"
+	"github.com/roadmd/roadmd/tl1"
 	"github.com/roadmd/roadmd/tl1/dialect"
 )
 
@@ -49,12 +50,12 @@ func comparePlaces(a, b dialect.Power) int {
 		cmp.Compare(b.Slice.Width, a.Slice.Width), cmp.Compare(b.Slice.Centre, a.Slice.Centre))
 }
 
-// ReadPower asks the device now, and leaves the state as it is. It takes no turn.
+// ReadPower asks the device, and leaves the state as it is. It yields to changes.
 func (f *Fabric) ReadPower(ctx context.Context) PowerReading {
 	queries, err := f.device.PowerQueries()
 	r := PowerReading{At: time.Now(), Err: err}
 	for _, q := range queries {
-		powers, err := f.askPower(ctx, q)
+		powers, err := f.askPower(ctx, f.pollClient(ctx, r.At), q)
 		r.Powers, r.Err = append(r.Powers, powers...), cmp.Or(r.Err, err)
 	}
 	slices.SortStableFunc(r.Powers, comparePlaces)
@@ -62,8 +63,8 @@ func (f *Fabric) ReadPower(ctx context.Context) PowerReading {
 	return r
 }
 
-func (f *Fabric) askPower(ctx context.Context, q dialect.PowerQuery) ([]dialect.Power, error) {
-	reply, outcome, err := f.send(ctx, q.Command)
+func (f *Fabric) askPower(ctx context.Context, client *tl1.Client, q dialect.PowerQuery) ([]dialect.Power, error) {
+	reply, outcome, err := f.sendOn(ctx, client, q.Command)
 	if err != nil {
 		return nil, err
 	}

@@ -25,7 +25,7 @@ func (j *job) rehearse(ctx context.Context) error {
 		}
 	}
 	for _, c := range j.add {
-		cmd, _ := j.device.Connect(c.CrossConnect, j.mark(c.Owner)) // prepare has built it once.
+		cmd, _ := j.device.Connect(c.CrossConnect, j.label(c)) // prepare has built it once.
 		commands = append(commands, cmd.String())
 	}
 	j.log.Warn("change refused: read_only", zap.String("by", j.who), zap.Strings("would_send", commands))

@@ -22,12 +22,12 @@ type missing struct {
 	Circuit
 }
 
-// reconcile makes the table agree with the device. All that it changes on the
-// device is to remove a tone without a lease, or a circuit of ours that was reported
-// as failed and came into being all the same. The caller holds the turn.
+// reconcile makes the table agree with the device. On the device it removes only a
+// tone without a lease, or a circuit of ours that was reported as failed and came
+// into being all the same; it makes only a circuit that is owed. The caller holds
+// the turn.
 func (f *Fabric) reconcile(ctx context.Context) error {
 	// Doubt that arises from here on may not be answered by this list.
-	f.doubts.strikeOff(f.account.get().Username)
 	f.doubts.set(false)
 	rows, err := f.list(ctx)
 	if err == nil && f.lacksOurs(rows) {
@@ -35,6 +35,10 @@ func (f *Fabric) reconcile(ctx context.Context) error {
 		rows, err = f.list(ctx)
 	}
 	if err == nil {
+		rows, err = f.repay(ctx, rows)
+	}
+	if err == nil {
+		rows = f.splitPairs(rows)
 		f.enter(f.removeStrays(ctx, f.withoutTones(ctx, rows)))
 	} else {
 		f.doubts.set(true)
@@ -52,11 +56,20 @@ func (f *Fabric) reconcile(ctx context.Context) error {
 func (f *Fabric) lacksOurs(rows []dialect.Circuit) bool {
 	expected := len(f.state.own)
 	if !f.state.known {
-		expected = len(f.missing)
+		expected = len(f.missing.all())
+	}
+	count := func(present ...optical.CrossConnect) {
+		for _, x := range present {
+			if f.state.own[x] != nil || !f.state.known && f.missing.has(x) {
+				expected--
+			}
+		}
 	}
 	for _, row := range rows {
-		if _, recorded := f.missing[row.CrossConnect]; recorded && !f.state.known || f.state.own[row.CrossConnect] != nil {
-			expected--
+		if x := row.CrossConnect; f.isPair(row) {
+			count(directions(x)...)
+		} else {
+			count(x)
 		}
 	}
 	return expected > 0
@@ -93,33 +106,45 @@ func (f *Fabric) enter(rows []dialect.Circuit) {
 		s.known = true
 	})
 	for _, c := range vanished {
-		f.pardon(c.CrossConnect) // Should a restored database bring it back, it was wanted.
-		f.missing[c.CrossConnect] = missing{time.Now(), *c}
-		f.log.Warn("a circuit is no longer on the device", zap.Stringer("circuit", c.CrossConnect))
+		f.miss(c)
 	}
 	for _, c := range adopted {
-		if _, recorded := f.missing[c.CrossConnect]; !recorded {
+		if !f.missing.remove(c.CrossConnect) {
 			f.log.Info("adopted a circuit that carries this agent's mark", zap.Stringer("circuit", c.CrossConnect))
 		}
-		delete(f.missing, c.CrossConnect)
 		if c.Lifetime != 0 {
 			f.maintainNow.send()
 		}
 	}
-	for x, m := range f.missing {
+	for x, m := range f.missing.all() {
 		// Without a label, a circuit that comes back could be anybody's.
 		if time.Since(m.since) > watchFor || !f.device.Dialect().Labelled() {
-			delete(f.missing, x)
+			f.missing.remove(x)
 			f.ledger.write(dropCircuit(x))
 		}
 	}
+}
+
+// lose takes a circuit out of the table, if it is there, because the device lacks it.
+func (f *Fabric) lose(x optical.CrossConnect) {
+	if c := f.own(x); c != nil {
+		f.update(func(s *State) { s.remove(c, Vanished) })
+		f.miss(c)
+	}
+}
+
+// miss begins the watch for a circuit that has vanished.
+func (f *Fabric) miss(c *Circuit) {
+	f.pardon(c.CrossConnect) // Should a restored database bring it back, it was wanted.
+	f.missing.set(c.CrossConnect, missing{time.Now(), *c})
+	f.log.Warn("a circuit is no longer on the device", zap.Stringer("circuit", c.CrossConnect))
 }
 
 // recognise returns the circuit of ours that row is, if it is one: by its mark
 // or, where the device keeps no label, by the record alone.
 func (f *Fabric) recognise(row dialect.Circuit) (Circuit, bool) {
 	x := row.CrossConnect
-	record, recorded := f.missing[x]
+	record, recorded := f.missing.get(x)
 	owner, marked := f.markedOwner(row)
 	switch {
 	case !f.couldBeOurs(row) || f.isTone(row) || f.cfg.Node.Check(x) != nil:

@@ -16,11 +16,10 @@ import (
 // addition is written while the command runs, and adds no wait.
 func (j *job) beginRecord() (finish func() error, err error) {
 	first, last := j.edits()
-	overlap := j.mayOutrunRecord()
-	wait := j.ledger.write(first...)
-	if overlap {
-		return wait, nil
+	if j.mayOutrunRecord() {
+		return j.ledger.add(first...), nil
 	}
+	wait := j.ledger.write(first...)
 	return func() error { return j.ledger.write(last...)() }, wait()
 }
 
@@ -28,19 +27,19 @@ func (j *job) beginRecord() (finish func() error, err error) {
 func (j *job) mayOutrunRecord() bool {
 	// Nothing is cut for a change that cannot be kept, a full disk is not found
 	// anew by each command, and without a label only the record tells ours.
-	if len(j.add) != 1 || len(j.remove) > 0 || j.ledger.failing.Load() || !j.device.Dialect().Labelled() {
+	if len(j.connects()) != 1 || len(j.remove) > 0 || j.ledger.failing.Load() || !j.device.Dialect().Labelled() {
 		return false
 	}
 	// After a crash, the record of an earlier circuit in the same place would give
 	// this one its cookie and its time-out.
-	_, recorded := j.missing[j.add[0].CrossConnect]
+	recorded := slices.ContainsFunc(j.add, func(c Circuit) bool { return j.missing.has(c.CrossConnect) })
 	return !recorded && j.ledger.caughtUp()
 }
 
 // edits returns what to write before the job's commands, and what after.
 func (j *job) edits() (first, last []store.Edit) {
 	for _, c := range j.restate {
-		old := j.state.own[c.CrossConnect]
+		old := j.own(c.CrossConnect)
 		// Controllers repeat themselves, and that must work on a full disk.
 		if !bytes.Equal(old.Note, c.Note) || old.Lifetime != 0 || c.Lifetime != 0 {
 			first = append(first, putCircuit(c))
@@ -53,7 +52,7 @@ func (j *job) edits() (first, last []store.Edit) {
 		first = append(first, lockEntry(l).drop(tableLocks))
 	}
 	for _, c := range j.add {
-		if len(j.add) == 1 || !j.device.Dialect().Labelled() {
+		if len(j.connects()) == 1 || !j.device.Dialect().Labelled() {
 			first = append(first, putCircuit(c))
 			continue
 		}
@@ -69,8 +68,9 @@ func (j *job) edits() (first, last []store.Edit) {
 func (j *job) endRecord(done bool) {
 	var edits []store.Edit
 	follow := func(c Circuit, written bool) {
-		delete(j.missing, c.CrossConnect)
-		if now := j.state.own[c.CrossConnect]; now == nil {
+		j.missing.remove(c.CrossConnect)
+		if now := j.own(c.CrossConnect); now == nil {
+			j.forgive(c.CrossConnect)
 			edits = append(edits, dropCircuit(c.CrossConnect))
 		} else if !written || now.Lifetime != 0 { // A lifetime counts from the confirmation.
 			edits = append(edits, putCircuit(*now))

@@ -15,19 +15,18 @@ import (
 // before anybody hears of the failure, so that a restart does not adopt it.
 func (f *Fabric) abandon(x optical.CrossConnect) {
 	for _, d := range directions(x) {
-		f.abandoned[d] = time.Now()
+		f.abandoned.set(d, time.Now())
 	}
 	if err := f.ledger.write(abandonEdits(x, entry.put)...)(); err != nil {
 		f.log.Warn("should this circuit turn up after a restart, it will be adopted", zap.Stringer("circuit", x), zap.Error(err))
 	}
-	f.doubt()
+	f.doubts.raise()
 }
 
 // pardon undoes abandon.
 func (f *Fabric) pardon(x optical.CrossConnect) {
 	for _, d := range directions(x) {
-		if _, ok := f.abandoned[d]; ok {
-			delete(f.abandoned, d)
+		if f.abandoned.remove(d) {
 			f.ledger.write(abandonEdits(d, entry.drop)...)
 		}
 	}
@@ -43,12 +42,11 @@ func abandonEdits(x optical.CrossConnect, edit func(entry, string) store.Edit) (
 // isStray reports whether row is ours by its mark, and yet was reported as failed.
 func (f *Fabric) isStray(row dialect.Circuit) bool {
 	x := row.CrossConnect
-	_, recorded := f.missing[x]
-	if _, marked := f.markedOwner(row); !marked || recorded || f.state.own[x] != nil {
+	if _, marked := f.markedOwner(row); !marked || f.missing.has(x) || f.own(x) != nil {
 		return false
 	}
 	for _, d := range directions(x) {
-		if _, ok := f.abandoned[d]; !ok {
+		if !f.abandoned.has(d) {
 			return false
 		}
 	}
@@ -67,12 +65,12 @@ func (f *Fabric) removeStrays(ctx context.Context, rows []dialect.Circuit) (left
 				}
 			}
 			for _, d := range directions(row.CrossConnect) {
-				f.abandoned[d] = time.Now()
+				f.abandoned.set(d, time.Now())
 			}
 		}
 		left = append(left, row)
 	}
-	for d, since := range f.abandoned {
+	for d, since := range f.abandoned.all() {
 		if time.Since(since) > watchFor {
 			f.pardon(d)
 		}

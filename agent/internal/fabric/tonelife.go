@@ -35,10 +35,8 @@ func (f *Fabric) noteTone(t tone) {
 
 // sendTone logs below the level of changes, since tones come by the hundred.
 func (f *Fabric) sendTone(ctx context.Context, cmd tl1.Command) (dialect.Outcome, error) {
-	reply, outcome, err := f.send(ctx, cmd)
-	if outcome == dialect.Done {
-		f.doubts.expect(reply.CTAG)
-	} else if err == nil {
+	reply, outcome, err := f.alter(ctx, cmd)
+	if outcome != dialect.Done && err == nil {
 		err = refusal(cmd, reply, outcome)
 	}
 	f.log.Debug("tone", zap.Stringer("sent", cmd), zap.Error(err))
@@ -55,7 +53,7 @@ func (f *Fabric) lightTone(ctx context.Context, x optical.CrossConnect) error {
 		f.noteTone(tone{x, time.Now().Add(f.toneLease())})
 		return nil
 	}
-	f.doubt()
+	f.doubts.raise()
 	if outcome == dialect.Partial || errors.Is(err, tl1.ErrNoReply) {
 		f.noteTone(tone{CrossConnect: x})
 	}
@@ -89,7 +87,7 @@ func (f *Fabric) putOutTone(ctx context.Context, x optical.CrossConnect) error {
 		row, found, err := f.find(ctx, x)
 		return err == nil && (!found || !f.isTone(row))
 	}
-	if f.doubts.any(f.account.get().Username) && gone() {
+	if f.doubts.any() && gone() {
 		return nil
 	}
 	cmd, err := f.device.ToneOff(x, f.mark(toneOwner))

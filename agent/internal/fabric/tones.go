@@ -43,7 +43,7 @@ func (t Tones) Light(ctx context.Context, want discovery.Tone) error {
 	// The device would refuse a channel on which it sends, but not one on which it
 	// only receives. So the table has to be true.
 	c, _ := f.health.get()
-	if c.circuits != nil || !f.device.Dialect().AnnouncesChanges() || f.doubts.any(f.account.get().Username) {
+	if c.circuits != nil || !f.device.Dialect().AnnouncesChanges() || f.doubts.any() {
 		if err := f.reconcile(ctx); err != nil {
 			return err
 		}
@@ -128,7 +128,7 @@ func (t Tones) Arriving(ctx context.Context) ([]discovery.Tone, error) {
 	if err != nil {
 		return nil, err
 	}
-	powers, err := t.f.askPower(ctx, query)
+	powers, err := t.f.askPower(ctx, t.f.client, query)
 	if err != nil {
 		return nil, err // Light that one reading missed would be news in the next.
 	}

@@ -23,19 +23,22 @@ func (p circuitProfile) cflowMod(f openflow.Frame, m *openflow.CFlowMod) error {
 		return badAction(m.Actions[0])
 	}
 	named := make([]optical.CrossConnect, len(m.Components))
+	var inputs []fabric.Input
 	for i, component := range m.Components {
 		x, err := p.component(component)
 		if err != nil {
 			return fmt.Errorf("%w: component %v: %w", circuitErrorCode(err), component, err)
 		}
 		named[i] = x
+		inputs = append(inputs, fabric.Input{Port: x.In, Slice: x.Slice}, fabric.Input{Port: x.Out, Slice: x.Slice})
 	}
-	return p.change(f, func(st *fabric.State) (fabric.Change, error) {
+	plan := func(st *fabric.State) (fabric.Change, error) {
 		if m.Command == openflow.FlowDelete || m.Command == openflow.FlowDeleteStrict {
 			return planTeardown(st, named)
 		}
 		return p.planCircuits(st, m, named), nil
-	}, circuitErrorCode)
+	}
+	return p.enqueue(f, order{plan: plan, inputs: inputs, codeOf: circuitErrorCode})
 }
 
 func (p circuitProfile) component(c openflow.Component) (optical.CrossConnect, error) {

@@ -97,7 +97,7 @@ func (c *conn) run(ctx context.Context, level zapcore.Level) error {
 	// A change that was received is made even if its sender has since left.
 	var workers sync.WaitGroup
 	reading, done := context.WithCancel(ctx)
-	workers.Go(func() { c.queue.run(ctx) })
+	workers.Go(func() { c.work(ctx) })
 	workers.Go(func() { c.probe(reading) })
 	workers.Go(func() { c.measure(reading) })
 	err := c.read(r)

@@ -103,15 +103,28 @@ func (c *conn) flows(st *fabric.State, s selector) (flows []flow) {
 	return flows
 }
 
-// candidates spares a match with in_port a search of the whole table.
-func (c *conn) candidates(st *fabric.State, m openflow.Match) (circuits []*fabric.Circuit) {
+// inputs returns where the flows that m can pick take their light from, or nil if
+// that could be anywhere.
+func (c *conn) inputs(m openflow.Match) []fabric.Input {
 	in, ok := m.InPort()
 	if !ok {
-		return st.Circuits()
+		return nil
 	}
 	// A port's place never changes, so this needs no lock.
 	if p, ok := c.ports.get(in); ok {
-		for h := range st.Holders(p.physical, false, p.slice) {
+		return []fabric.Input{{Port: p.physical, Slice: p.slice}}
+	}
+	return []fabric.Input{}
+}
+
+// candidates spares a match with in_port a search of the whole table.
+func (c *conn) candidates(st *fabric.State, m openflow.Match) (circuits []*fabric.Circuit) {
+	inputs := c.inputs(m)
+	if inputs == nil {
+		return st.Circuits()
+	}
+	for _, in := range inputs {
+		for h := range st.Holders(in.Port, false, in.Slice) {
 			if h.Circuit != nil {
 				circuits = append(circuits, h.Circuit)
 			}

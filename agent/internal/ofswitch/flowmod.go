@@ -1,8 +1,6 @@
 package ofswitch
 
 import (
-	"cmp"
-	"context"
 	"fmt"
 	"time"
 
@@ -23,7 +21,7 @@ func (c *conn) flowMod(f openflow.Frame, m *openflow.FlowMod) error {
 	case m.Flags&openflow.FlagEmergency != 0:
 		return fmt.Errorf("%w: there is no emergency table", openflow.ErrTableFull)
 	case deleting:
-		return c.enqueue(f, func(ctx context.Context) error { return c.delete(ctx, f, m) }, errorCode)
+		return c.enqueue(f, c.deletion(m))
 	case m.Flags&^knownFlags != 0:
 		return openflow.ErrBadFlags
 	case m.BufferID != openflow.NoBuffer:
@@ -32,12 +30,15 @@ func (c *conn) flowMod(f openflow.Frame, m *openflow.FlowMod) error {
 		if _, _, err := outputOf(m.Instructions); err != nil {
 			return err
 		}
-		return c.change(f, func(st *fabric.State) (fabric.Change, error) { return c.planModify(st, m) }, errorCode)
+		plan := func(st *fabric.State) (fabric.Change, error) { return c.planModify(st, m) }
+		return c.enqueue(f, order{plan: plan, inputs: c.inputs(m.Match), codeOf: errorCode})
 	}
-	if _, err := c.checkAdd(m); err != nil {
+	x, err := c.checkAdd(m)
+	if err != nil {
 		return err
 	}
-	return c.change(f, func(st *fabric.State) (fabric.Change, error) { return c.planAdd(st, m) }, errorCode)
+	plan := func(st *fabric.State) (fabric.Change, error) { return c.planAdd(st, m) }
+	return c.enqueue(f, order{plan: plan, inputs: []fabric.Input{{Port: x.In, Slice: x.Slice}}, codeOf: errorCode})
 }
 
 func (c *conn) checkAdd(m *openflow.FlowMod) (optical.CrossConnect, error) {
@@ -118,10 +119,10 @@ func (c *conn) planModify(st *fabric.State, m *openflow.FlowMod) (change fabric.
 	return change, nil
 }
 
-// delete removes the picked flows, and is an error if any must stay.
-func (c *conn) delete(ctx context.Context, request openflow.Frame, m *openflow.FlowMod) error {
+// deletion removes the picked flows, and is an error if any must stay.
+func (c *conn) deletion(m *openflow.FlowMod) order {
 	var stays error
-	err := c.apply(ctx, request, func(st *fabric.State) (change fabric.Change, _ error) {
+	plan := func(st *fabric.State) (change fabric.Change, _ error) {
 		stays = nil
 		unnamed := 0
 		for _, f := range c.flows(st, selectorOf(m)) {
@@ -139,8 +140,8 @@ func (c *conn) delete(ctx context.Context, request openflow.Frame, m *openflow.F
 				openflow.ErrFlowModDenied, unnamed, limit)
 		}
 		return change, nil
-	})
-	return cmp.Or(err, stays)
+	}
+	return order{plan: plan, inputs: c.inputs(m.Match), codeOf: errorCode, shortfall: func() error { return stays }}
 }
 
 func (f flow) errReadOnly() error {

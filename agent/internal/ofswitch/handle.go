@@ -1,12 +1,10 @@
 package ofswitch
 
 import (
-	"context"
 	"fmt"
 
 	"go.uber.org/zap"
 
-	"github.com/roadmd/roadmd/agent/internal/fabric"
 	"github.com/roadmd/roadmd/internal/openflow"
 )
 
@@ -55,7 +53,7 @@ func (c *conn) dispatch(f openflow.Frame, m openflow.Message) error {
 		}
 		c.config = *m
 	case *openflow.BarrierRequest:
-		c.queue.push(len(f), func(context.Context) { c.send(f.XID(), &openflow.BarrierReply{}) })
+		c.queue.push(task{request: f})
 	case *openflow.RoleRequest:
 		return c.requestRole(f.XID(), m)
 	case *openflow.SetAsync, *openflow.GetAsyncRequest:
@@ -77,34 +75,6 @@ func (c *conn) dispatch(f openflow.Frame, m openflow.Message) error {
 		return c.query(f.XID(), m)
 	}
 	return nil
-}
-
-// change queues a change to the fabric. If it fails, codeOf picks the error.
-func (c *conn) change(request openflow.Frame, plan fabric.Plan, codeOf func(error) openflow.ErrorCode) error {
-	return c.enqueue(request, func(ctx context.Context) error { return c.apply(ctx, request, plan) }, codeOf)
-}
-
-// enqueue is change for work that is more than one plan.
-func (c *conn) enqueue(request openflow.Frame, work func(context.Context) error, codeOf func(error) openflow.ErrorCode) error {
-	if err := c.mayWrite(); err != nil {
-		return err
-	}
-	c.queue.push(len(request), func(ctx context.Context) {
-		if err := work(ctx); err != nil && ctx.Err() == nil {
-			c.refuse(request, codeOf(err), err)
-		}
-	})
-	return nil
-}
-
-func (c *conn) apply(ctx context.Context, request openflow.Frame, plan fabric.Plan) error {
-	who := fmt.Sprintf("controller %s (%s, xid %d)", c.peer, request.Name(), request.XID())
-	return c.sw.fabric.Change(ctx, who, func(st *fabric.State) (fabric.Change, error) {
-		if err := c.stillMayWrite(); err != nil {
-			return fabric.Change{}, err
-		}
-		return plan(st)
-	})
 }
 
 // features returns the reply to a FEATURES_REQUEST, without ports.

@@ -126,8 +126,8 @@ func TestAFullQueueHoldsBackOnlyItsOwnController(t *testing.T) {
 		const sent = maxQueued + 100
 		barrier := eager.Marshal(&openflow.BarrierRequest{})
 		taken := flood(nc, barrier, sent)
-		if n := taken.Load(); n != maxQueued+1 { // The reader holds one.
-			r.t.Errorf("%d barriers were taken, want %d", n, maxQueued+1)
+		if n := taken.Load(); n != maxQueued+2 { // The reader holds one, and the worker one.
+			r.t.Errorf("%d barriers were taken, want %d", n, maxQueued+2)
 		}
 
 		time.Sleep(10 * probeAfter) // That silence is not the controller's fault.

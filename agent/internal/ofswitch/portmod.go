@@ -35,19 +35,19 @@ func (c *conn) portMod(f openflow.Frame, m *openflow.PortMod) error {
 		return fmt.Errorf("%w: a ROADM cannot drop packets", openflow.ErrPortModBadConfig)
 	}
 
-	var change fabric.Change
+	var edit fabric.Change
 	if lock := []fabric.Lock{{Port: target.physical, Slice: target.slice}}; m.Config&m.Mask&openflow.ConfigDown != 0 {
-		change.Lock = lock
+		edit.Lock = lock
 	} else if m.Mask&openflow.ConfigDown != 0 {
-		change.Unlock = lock
+		edit.Unlock = lock
 	}
-	change.OnCommit = func(st *fabric.State) {
+	edit.OnCommit = func(st *fabric.State) {
 		c.sw.mu.Lock()
 		defer c.sw.mu.Unlock()
 		mask := m.Mask & inertConfig
 		p.inert = p.inert&^mask | m.Config&mask
 		c.sw.announcePorts(c.ports, c.ports.refresh(st, p.physical))
 	}
-	plan := func(*fabric.State) (fabric.Change, error) { return change, nil }
-	return c.change(f, plan, func(error) openflow.ErrorCode { return openflow.ErrPortModDenied })
+	plan := func(*fabric.State) (fabric.Change, error) { return edit, nil }
+	return c.enqueue(f, order{plan: plan, codeOf: func(error) openflow.ErrorCode { return openflow.ErrPortModDenied }})
 }

@@ -1,9 +1,11 @@
 package ofswitch
 
 import (
-	"context"
 	"sync"
 	"sync/atomic"
+	"time"
+
+	"github.com/roadmd/roadmd/internal/openflow"
 )
 
 // A connection may have this many changes and barriers waiting, of this many
@@ -22,7 +24,7 @@ const (
 	taskOverhead   = 256
 )
 
-// A queue runs one connection's changes and barriers in the order received.
+// A queue holds one connection's changes and barriers in the order received.
 type queue struct {
 	all *atomic.Int64 // What waits in all of the switch's queues.
 
@@ -35,8 +37,8 @@ type queue struct {
 }
 
 type task struct {
-	size int
-	do   func(context.Context)
+	request openflow.Frame
+	order   *order // Nil for a barrier.
 }
 
 func newQueue(all *atomic.Int64) *queue {
@@ -45,8 +47,8 @@ func newQueue(all *atomic.Int64) *queue {
 	return q
 }
 
-// push adds a task for a request of that size, waiting for room.
-func (q *queue) push(size int, do func(context.Context)) {
+// push adds a task, waiting for room.
+func (q *queue) push(t task) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	for q.full() {
@@ -54,9 +56,9 @@ func (q *queue) push(size int, do func(context.Context)) {
 		q.changed.Wait()
 	}
 	q.held = false
-	q.tasks = append(q.tasks, task{size, do})
-	q.bytes += size
-	q.all.Add(int64(size + taskOverhead))
+	q.tasks = append(q.tasks, t)
+	q.bytes += len(t.request)
+	q.all.Add(int64(len(t.request) + taskOverhead))
 	q.changed.Broadcast()
 }
 
@@ -73,7 +75,7 @@ func (q *queue) holdsReader() bool {
 	return q.held
 }
 
-// close lets run return once every task is done.
+// close lets pop return false once every task is taken.
 func (q *queue) close() {
 	q.mu.Lock()
 	defer q.mu.Unlock()
@@ -81,13 +83,26 @@ func (q *queue) close() {
 	q.changed.Broadcast()
 }
 
-// run discards what is left once ctx is cancelled.
-func (q *queue) run(ctx context.Context) {
-	for t, ok := q.pop(); ok; t, ok = q.pop() {
-		if ctx.Err() == nil {
-			t.do(ctx)
+// peek returns the task that pop would, if there is one within that time.
+func (q *queue) peek(patience time.Duration) (task, bool) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if len(q.tasks) == 0 {
+		late := false
+		defer time.AfterFunc(patience, func() {
+			q.mu.Lock()
+			defer q.mu.Unlock()
+			late = true
+			q.changed.Broadcast()
+		}).Stop()
+		for len(q.tasks) == 0 {
+			if late || q.closed {
+				return task{}, false
+			}
+			q.changed.Wait()
 		}
 	}
+	return q.tasks[0], true
 }
 
 func (q *queue) pop() (task, bool) {
@@ -102,8 +117,8 @@ func (q *queue) pop() (task, bool) {
 	}
 	t := q.tasks[0]
 	q.tasks[0], q.tasks = task{}, q.tasks[1:]
-	q.bytes -= t.size
-	q.all.Add(-int64(t.size + taskOverhead))
+	q.bytes -= len(t.request)
+	q.all.Add(-int64(len(t.request) + taskOverhead))
 	q.changed.Broadcast()
 	return t, true
 }

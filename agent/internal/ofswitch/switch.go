@@ -28,7 +28,9 @@ type Config struct {
 	Fabric      *fabric.Fabric
 	// WildcardDelete is the most circuits that one delete may remove without naming.
 	WildcardDelete int
-	Log            *zap.Logger
+	// PairFlows makes one two-way circuit of opposite flows that arrive together.
+	PairFlows bool
+	Log       *zap.Logger
 }
 
 // A Switch is one OpenFlow datapath, with any number of controllers.
