@@ -29,6 +29,9 @@ func TestShortRun(t *testing.T) {
 	if report.Outcomes[string(confirmed)] < operations/10 || len(report.Faults) < len(faults)/2 {
 		t.Errorf("the run proves little: outcomes %v, faults %v", report.Outcomes, report.Faults)
 	}
+	if report.Events["half of a pair interrupted"] == 0 {
+		t.Errorf("no pair was split: events %v", report.Events)
+	}
 }
 
 // TestBrokenReconciliationIsCaught builds roadm-lab with a spoiled reconcile.go.

@@ -38,11 +38,19 @@ type circuit struct {
 	owner owner
 }
 
-func circuitOf(c emulator.Circuit) circuit {
-	if profile, ours := strings.CutPrefix(c.Label, markPrefix); ours {
-		return circuit{c.Canonical(), owner(profile)}
+// circuitsOf returns what a row carries: one circuit, or the two of a pair.
+func circuitsOf(row emulator.Circuit) []circuit {
+	profile, ours := strings.CutPrefix(row.Label, markPrefix)
+	if !ours {
+		return []circuit{{row.Canonical(), foreign}}
 	}
-	return circuit{c.Canonical(), foreign}
+	profile, pair := strings.CutSuffix(profile, pairSuffix)
+	c := circuit{row.Canonical(), owner(profile)}
+	if !pair {
+		return []circuit{c}
+	}
+	c.TwoWay = false
+	return []circuit{c, c.opposite()}
 }
 
 func (c circuit) String() string {

@@ -2,7 +2,9 @@ package chaos
 
 import (
 	"bufio"
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"net"
 	"time"
@@ -11,7 +13,7 @@ import (
 	"github.com/roadmd/roadmd/optical"
 )
 
-// A controller is one OpenFlow connection, with one request under way at a time.
+// A controller is one OpenFlow connection, with one burst of requests under way at a time.
 type controller struct {
 	profile  owner
 	version  openflow.Version
@@ -80,10 +82,11 @@ func (c *controller) receive() error {
 	}
 }
 
+// send writes the messages at once, and numbers them from xid.
 func (c *controller) send(xid uint32, messages ...openflow.Message) error {
 	var all []byte
-	for _, m := range messages {
-		b, err := openflow.Marshal(c.version, xid, m)
+	for i, m := range messages {
+		b, err := openflow.Marshal(c.version, xid+uint32(i), m)
 		if err != nil {
 			return err
 		}
@@ -93,31 +96,33 @@ func (c *controller) send(xid uint32, messages ...openflow.Message) error {
 	return err
 }
 
-// do sends m and a barrier. It returns the flows that m drew, and an
-// *openflow.Error if it was refused.
-func (c *controller) do(m openflow.Message) (flows []openflow.FlowStats, refusal error) {
-	c.xid++
-	if err := c.send(c.xid, m, &openflow.BarrierRequest{}); err != nil {
-		return nil, err
+// do sends the messages and a barrier. It returns the flows that they drew, and for
+// each its refusal or nil.
+func (c *controller) do(messages ...openflow.Message) (flows []openflow.FlowStats, refusals []error, _ error) {
+	first := c.xid + 1
+	c.xid = first + uint32(len(messages))
+	if err := c.send(first, append(messages, &openflow.BarrierRequest{})...); err != nil {
+		return nil, nil, err
 	}
+	refusals = make([]error, len(messages)+1)
 	for limit := time.After(c.patience); ; {
 		select {
 		case <-limit:
-			return nil, fmt.Errorf("the barrier was not answered in %v", c.patience)
+			return nil, nil, fmt.Errorf("the barrier was not answered in %v", c.patience)
 		case a, open := <-c.answers:
 			if !open {
-				return nil, c.err
+				return nil, nil, c.err
 			}
-			if a.XID() != c.xid {
-				return nil, fmt.Errorf("%s came after its barrier was answered", openflow.Describe(a.message))
+			if a.XID() < first || a.XID() > c.xid {
+				return nil, nil, fmt.Errorf("%s came after its barrier was answered", openflow.Describe(a.message))
 			}
 			switch m := a.message.(type) {
 			case *openflow.Error:
-				refusal = m
+				refusals[a.XID()-first] = m
 			case *openflow.FlowStatsReply:
 				flows = append(flows, m.Flows...)
 			default:
-				return flows, refusal
+				return flows, refusals[:len(messages)], nil
 			}
 		}
 	}
@@ -128,7 +133,7 @@ type flow struct{ in, out uint32 }
 
 // table returns the cookie of each flow. The mapping profile lists those of all.
 func (c *controller) table() (map[flow]uint64, error) {
-	stats, err := c.do(openflow.AllFlows())
+	stats, refusals, err := c.do(openflow.AllFlows())
 	table := map[flow]uint64{}
 	for _, s := range stats {
 		var f flow
@@ -141,5 +146,5 @@ func (c *controller) table() (map[flow]uint64, error) {
 		}
 		table[f] = s.Cookie
 	}
-	return table, err
+	return table, cmp.Or(err, errors.Join(refusals...))
 }

@@ -111,6 +111,9 @@ func (n *node) spring(c emulator.Command) (emulator.Fault, func(*emulator.ROADM)
 		n.tally.count(n.tally.Faults, t.name)
 	}
 	n.model.remark("fault: %s, at %s", t.name, c.Text)
+	if c.Verb == verbConnect {
+		n.model.spoil(c.AID)
+	}
 	if t.crash {
 		n.crash(t.losesState)
 		return emulator.Fault{CloseAfter: true}, nil
@@ -142,12 +145,6 @@ func (n *node) awaitLate(c emulator.Command, delay time.Duration) {
 
 func isForeign(c circuit, _ *promise) bool { return c.owner == foreign }
 
-// isSteady passes the circuits that the agent has no cause to be removing. TL1 has
-// no conditional delete, so no agent could spare what is swapped in meanwhile.
-func isSteady(c circuit, p *promise) bool {
-	return c.owner != foreign && p.belief == lit && p.mayExpire.IsZero()
-}
-
 func addForeign(n *node, dice *rand.Rand, on []int) bool {
 	// The second label is another agent's mark.
 	label := pick(dice, []string{"", "roadmd-2-mapping", "by-hand"})
@@ -165,12 +162,12 @@ func removeForeign(n *node, dice *rand.Rand, on []int) bool {
 }
 
 func removeOurs(n *node, dice *rand.Rand, on []int) bool {
-	all := n.model.circuits(on, isSteady)
+	all := n.model.steadyRows(on)
 	return len(all) > 0 && n.device.Disconnect(pick(dice, all).CrossConnect) == nil
 }
 
 func replaceOurs(n *node, dice *rand.Rand, on []int) bool {
-	all := n.model.circuits(on, isSteady)
+	all := n.model.steadyRows(on)
 	if len(all) == 0 {
 		return false
 	}

@@ -29,6 +29,8 @@ type promise struct {
 	asked    bool // A request to remove it is under way.
 	excused  bool // It has gone, by no fault of the agent, since it was last asked for.
 	proposed bool // It has been asked for since the last checkpoint.
+	// interrupted is set from when it is cut as half of a pair until it is made again.
+	interrupted bool
 }
 
 // An outcome is what a controller was told.
@@ -48,6 +50,7 @@ type model struct {
 	mu       sync.Mutex
 	promises map[circuit]*promise
 	device   map[circuit]bool
+	paired   map[circuit]bool
 	// held counts the removals that the device is holding back. They were judged as
 	// they arrived.
 	held map[optical.CrossConnect]int
@@ -57,7 +60,8 @@ type model struct {
 func newModel(node string, t *tally) *model {
 	return &model{
 		tally: t, journal: journal{node: node, start: time.Now()},
-		promises: map[circuit]*promise{}, device: map[circuit]bool{}, held: map[optical.CrossConnect]int{},
+		promises: map[circuit]*promise{}, device: map[circuit]bool{}, paired: map[circuit]bool{},
+		held: map[optical.CrossConnect]int{},
 	}
 }
 
@@ -133,7 +137,7 @@ func (m *model) endRemoval(c circuit, o outcome, whole bool) {
 	case p.belief != lit:
 	case o == lost || !whole:
 		p.doubt()
-	case !m.device[c]:
+	case !m.carries(c):
 		m.violate(c, "lost to a request that was refused")
 	}
 }
@@ -149,7 +153,7 @@ func (m *model) confirm(c circuit, r *request) {
 		p.cookie, p.mayExpire, p.mustExpire = r.cookie, time.Time{}, time.Time{}
 	}
 	switch {
-	case m.device[c]:
+	case m.carries(c):
 		p.belief = lit
 	case p.excused:
 		p.doubt()
@@ -174,23 +178,37 @@ func earlier(a, b time.Time) time.Time {
 func (m *model) changed(row emulator.Circuit, added, byTL1 bool) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	c := circuitOf(row)
+	all := circuitsOf(row)
+	spared := slices.IndexFunc(all, m.spared)
+	for i, c := range all {
+		m.paired[c] = added && len(all) > 1
+		m.changedOne(c, added, byTL1, i == spared)
+	}
+}
+
+func (m *model) changedOne(c circuit, added, byTL1, spared bool) {
 	m.note([]optical.CrossConnect{c.CrossConnect}, "device: %v %s %s", c,
 		map[bool]string{true: "made", false: "removed"}[added], map[bool]string{true: "over TL1", false: "at the console"}[byTL1])
 	p := m.of(c)
 	if added {
-		if m.device[c] = true; byTL1 && c.owner == foreign {
+		m.device[c], p.interrupted = true, false
+		if byTL1 && c.owner == foreign {
 			m.violate(c, "made by the agent without its mark")
 		}
+		m.excuseInterrupted(func(dark circuit) bool { return !byTL1 && dark.Slice == c.Slice })
 		return
 	}
 	delete(m.device, c)
 	switch {
 	case !byTL1:
 	case m.held[c.CrossConnect] > 0:
-		if m.mayCut(c) != "" {
+		if m.mayCut(c) != "" && !spared {
 			m.tally.count(m.tally.Events, "late delete that met a newer circuit")
 		}
+	case spared:
+		m.tally.count(m.tally.Events, "half of a pair interrupted")
+		p.interrupted = true
+		return
 	case passed(p.mayExpire):
 		if p.belief == lit && !p.asked {
 			m.tally.count(m.tally.Events, "hard time-out reached")
@@ -229,7 +247,7 @@ func (m *model) hold(aid string) (release func()) {
 		if c.namedBy(aid) {
 			named = append(named, c.CrossConnect)
 			m.held[c.CrossConnect]++
-			if problem := m.mayCut(c); problem != "" {
+			if problem := m.mayCut(c); problem != "" && !m.spared(c) {
 				m.violate(c, problem)
 			}
 		}
@@ -248,6 +266,7 @@ func (m *model) hold(aid string) (release func()) {
 func (m *model) forget() {
 	m.mu.Lock()
 	defer m.mu.Unlock()
+	m.excuseInterrupted(func(circuit) bool { return true })
 	for _, p := range m.promises {
 		p.cookie, p.mustExpire = 0, time.Time{}
 		if p.belief == dark && p.proposed {

@@ -14,6 +14,7 @@ import (
 // answer, a change on the device, or a checkpoint with what the agent lists.
 func TestModel(t *testing.T) {
 	const up = "add made confirmed "
+	const pair = "add-back pair-made confirmed add confirmed "
 	for script, want := range map[string]string{
 		up + "listed delete cut confirmed unlisted": "",
 		up + "pulled unlisted":                      "",
@@ -31,7 +32,11 @@ func TestModel(t *testing.T) {
 		up + "pulled listed":                        "no such circuit",
 		"add confirmed":                             "not on the device",
 		"add made refused listed":                   "reported as failed",
-		"theirs theirs-cut":                         "foreign circuit was removed",
+		pair + "delete pair-cut back-made confirmed back-listed": "",
+		pair + "delete pair-cut spoilt confirmed unlisted":       "",
+		pair + "delete pair-cut confirmed unlisted":              "not on the device",
+		pair + "pair-cut":   "interrupted unasked",
+		"theirs theirs-cut": "foreign circuit was removed",
 	} {
 		if got := play(script); (got == nil) != (want == "") || !strings.Contains(fmt.Sprint(got), want) {
 			t.Errorf("%s: got %v, want %q", script, got, want)
@@ -43,9 +48,12 @@ func play(script string) error {
 	m := newModel("A", &tally{Report: Report{Events: Counts{}}})
 	x := optical.CrossConnect{In: 101, Out: 2, Slice: plan.Channel(1)}
 	ours, theirs := emulator.Circuit{CrossConnect: x, Label: markPrefix + "mapping"}, emulator.Circuit{CrossConnect: x}
+	back := emulator.Circuit{CrossConnect: x.Reverse(), Label: ours.Label}
+	both := emulator.Circuit{CrossConnect: x, Label: ours.Label + pairSuffix}
+	both.TwoWay = true
 	var r *request
 	var differs *difference
-	ask := func(kind string) {
+	ask := func(kind string, x optical.CrossConnect) {
 		r = &request{kind: kind, by: &controller{profile: mappingProfile}, cookie: 7, named: []optical.CrossConnect{x}}
 		m.begin(r)
 	}
@@ -55,14 +63,20 @@ func play(script string) error {
 		}
 	}
 	steps := map[string]func(){
-		"add":            func() { ask(opAdd) },
-		"delete":         func() { ask(opDelete) },
+		"add":            func() { ask(opAdd, x) },
+		"add-back":       func() { ask(opAdd, x.Reverse()) },
+		"delete":         func() { ask(opDelete, x) },
 		"confirmed":      func() { m.end(r, confirmed, false, nil) },
 		"refused":        func() { m.end(r, refused, false, nil) },
 		"refused-calmly": func() { m.end(r, refused, true, nil) },
 		"lost":           func() { m.end(r, lost, false, nil) },
 		"made":           func() { m.changed(ours, true, true) },
 		"cut":            func() { m.changed(ours, false, true) },
+		"pair-made":      func() { m.changed(both, true, true) },
+		"pair-cut":       func() { m.changed(both, false, true) },
+		"back-made":      func() { m.changed(back, true, true) },
+		"back-listed":    func() { list(map[flow]uint64{{2001, 101}: 7}) },
+		"spoilt":         func() { m.spoil("LINEWL-1-2-2-RX-" + x.Slice.Centre.Nanometres() + ",CHAN-2-14-1-TX") },
 		"pulled":         func() { m.changed(ours, false, false) },
 		"theirs":         func() { m.changed(theirs, true, false) },
 		"theirs-cut":     func() { m.changed(theirs, false, true) },

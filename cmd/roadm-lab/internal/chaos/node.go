@@ -27,6 +27,8 @@ type node struct {
 	patience  time.Duration
 	dice      *rand.Rand
 	tally     *tally
+	pairs     bool // Its agent has pair_flows.
+	dialect   string
 	deck      []fault // Dealt to the end before it is shuffled, so that each kind comes up.
 
 	model       *model
@@ -109,9 +111,10 @@ func (n *node) configure(device net.Addr) {
 	n.cfg = agent.Config{
 		Node:     agent.NodeConfig{Name: n.name, DatapathID: 1},
 		StateDir: n.dir,
+		OpenFlow: agent.OpenFlowConfig{PairFlows: n.pairs},
 		Channels: optical.PlanSpec{Name: "cisco-32"},
 		Device: agent.DeviceConfig{
-			Address: device.String(), Dialect: "cisco-ons15454", TID: n.name, Username: username, Password: password,
+			Address: device.String(), Dialect: n.dialect, TID: n.name, Username: username, Password: password,
 			CommandTimeout: timeout, Reconcile: 10 * timeout,
 		},
 	}

@@ -33,6 +33,26 @@ type request struct {
 	sent    time.Time
 }
 
+// randomBurst makes requests to be sent together. No two ask about one circuit: they
+// are on different channels, or for the two directions of a path.
+func randomBurst(dice *rand.Rand, by *controller, on []int, lit []circuit) (burst []*request) {
+	shares := [][]int{on}
+	if dice.IntN(3) == 0 {
+		shares = slices.Collect(slices.Chunk(on, 1))
+	}
+	for _, share := range shares {
+		there := slices.DeleteFunc(slices.Clone(lit), func(c circuit) bool { return !slices.Contains(share, channelOf(c.Slice)) })
+		r := randomRequest(dice, by, share, there)
+		burst = append(burst, r)
+		if by.profile != circuitProfile && r.kind != opWildcard && r.kind != opModify && dice.IntN(2) == 0 {
+			back := *r
+			back.cookie, back.named = r.cookie+1, []optical.CrossConnect{r.named[0].Reverse()}
+			burst = append(burst, &back)
+		}
+	}
+	return burst
+}
+
 // randomRequest makes a request on the given channels. lit are the circuits that
 // the controller's profile has there.
 func randomRequest(dice *rand.Rand, by *controller, on []int, lit []circuit) *request {

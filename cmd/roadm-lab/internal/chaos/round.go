@@ -110,37 +110,46 @@ func (n *node) work(s *shift) error {
 			}
 			return done
 		})
-		s.sent++
-		o, err := n.ask(randomRequest(s.dice, s.by, s.on, lit), s.calm)
-		if err != nil {
+		burst := randomBurst(s.dice, s.by, s.on, lit)
+		burst = burst[:min(len(burst), s.requests-s.sent)]
+		s.sent += len(burst)
+		if err := n.ask(s, burst); err != nil {
 			return err
 		}
-		if o == refused && n.agent.Ready() != nil {
+		if n.agent.Ready() != nil {
 			time.Sleep(timeout / 10) // Or the shift would be spent before the device is back.
 		}
 	}
 	return nil
 }
 
-func (n *node) ask(r *request, calm bool) (outcome, error) {
-	n.model.begin(r)
-	_, err := r.by.do(r.message())
-	o := confirmed
-	if _, ok := errors.AsType[*openflow.Error](err); ok {
-		o = refused
-	} else if err != nil {
-		if o = lost; !n.crashed() {
-			return o, fmt.Errorf("%v: %w", r, err)
+// ask sends the requests together.
+func (n *node) ask(s *shift, burst []*request) error {
+	var messages []openflow.Message
+	for _, r := range burst {
+		n.model.begin(r)
+		messages = append(messages, r.message())
+	}
+	_, refusals, err := s.by.do(messages...)
+	if err != nil && !n.crashed() {
+		return fmt.Errorf("%v: %w", burst, err)
+	}
+	for i, r := range burst {
+		o, detail := confirmed, err
+		if err != nil {
+			o = lost
+		} else if detail = refusals[i]; detail != nil {
+			o = refused
 		}
+		n.model.end(r, o, s.calm && time.Since(r.sent) < timeout, detail)
+		kind := r.kind
+		if len(r.named) > 1 {
+			kind += ", several components"
+		}
+		n.tally.count(n.tally.Operations, kind)
+		n.tally.count(n.tally.Outcomes, string(o))
 	}
-	n.model.end(r, o, calm && time.Since(r.sent) < timeout, err)
-	kind := r.kind
-	if len(r.named) > 1 {
-		kind += ", several components"
-	}
-	n.tally.count(n.tally.Operations, kind)
-	n.tally.count(n.tally.Outcomes, string(o))
-	return o, nil
+	return nil
 }
 
 func (n *node) crashed() bool {
