@@ -89,16 +89,26 @@ func WriteTable(w io.Writer, rows []Row) {
 			continue
 		}
 		fmt.Fprintf(w, "| %s | %s %s | %s %s, %s | %s | %s | %s |\n", r.Measure,
-			figure(r.Measured), r.Unit, figure(r.Baseline), r.Unit, r.Against, figure(r.Ratio), r.Target, r.Verdict)
+			figure(r.Measured, 3), r.Unit, figure(r.Baseline, 3), r.Unit, r.Against, r.ratioText(), r.Target, r.Verdict)
 	}
 }
 
-// figure writes three significant digits, or all of a larger whole part.
-func figure(v float64) string {
+// ratioText has enough digits that a near miss does not read as the target.
+func (r Row) ratioText() string {
+	for digits := 3; ; digits++ {
+		text := figure(r.Ratio, digits)
+		if shown, _ := strconv.ParseFloat(text, 64); r.Target.metBy(shown) == r.Target.metBy(r.Ratio) {
+			return text
+		}
+	}
+}
+
+// figure writes so many significant digits, or all of a larger whole part.
+func figure(v float64, digits int) string {
 	if v == 0 {
 		return "0"
 	}
-	decimals := 2 - int(math.Floor(math.Log10(math.Abs(v))))
+	decimals := digits - 1 - int(math.Floor(math.Log10(math.Abs(v))))
 	return strconv.FormatFloat(v, 'f', max(decimals, 0), 64)
 }
 
