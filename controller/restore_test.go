@@ -325,3 +325,17 @@ func (n *network) reaches(node int, in switchtest.Point, to int, drop switchtest
 	}
 	return node == to && out == drop
 }
+
+// The backup is on record before the old path is touched, so no write stands between
+// freeing an add/drop port and using it again.
+func TestRestorationWaitsForOneWrite(t *testing.T) {
+	onDisk(t, func(d durable) {
+		d.light()
+		d.roadm(2).Stall(true)
+		d.cut(2, 3)
+		d.disk.set(func() { d.disk.full = true })
+		d.roadm(2).Stall(false)
+		synctest.Wait()
+		d.wantConnects(backup)
+	})
+}

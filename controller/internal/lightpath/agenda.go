@@ -2,7 +2,9 @@ package lightpath
 
 import (
 	"cmp"
+	"context"
 	"slices"
+	"time"
 )
 
 // An agenda holds the lightpaths that advance must look at, so that an event costs
@@ -58,4 +60,45 @@ func (s *Service) update(event func()) {
 			s.stir(lp)
 		}
 	})
+}
+
+// after is react for an event that is due later.
+func (s *Service) after(wait time.Duration, event func()) *time.Timer {
+	return time.AfterFunc(wait, func() { s.react(event) })
+}
+
+// await lets go of the mutex until done reports true.
+func (s *Service) await(ctx context.Context, done func() bool) error {
+	stop := context.AfterFunc(ctx, func() { s.react(func() {}) })
+	defer stop()
+	for term := s.term; !done(); {
+		if s.closed || s.term != term {
+			return errorf(Unconfirmed, "the controller stopped before every node had answered")
+		}
+		if ctx.Err() != nil {
+			return errorf(Cancelled, "the request was cancelled")
+		}
+		s.changed.Wait()
+	}
+	return nil
+}
+
+// Changed returns a channel that is closed at the next change to a lightpath or
+// to the network. Take it before reading either. It may close for nothing.
+func (s *Service) Changed() <-chan struct{} {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.news == nil {
+		s.news = make(chan struct{})
+	}
+	return s.news
+}
+
+// announce wakes whoever waits for a change.
+func (s *Service) announce() {
+	s.changed.Broadcast()
+	if s.news != nil {
+		close(s.news)
+		s.news = nil
+	}
 }

@@ -82,12 +82,10 @@ func (s *Service) renew(holder string, life time.Duration) *hold {
 		old.lapse.Stop()
 		h.points = old.points
 	}
-	h.lapse = time.AfterFunc(life, func() {
-		s.react(func() {
-			if s.held[holder] == h {
-				s.unhold(holder)
-			}
-		})
+	h.lapse = s.after(life, func() {
+		if s.held[holder] == h {
+			s.unhold(holder)
+		}
 	})
 	s.held[holder] = h
 	return h

@@ -67,6 +67,8 @@ type crossConnect struct {
 func (x *crossConnect) in() southbound.Point  { return wide(x.hop.In, x.hop.Slots) }
 func (x *crossConnect) out() southbound.Point { return wide(x.hop.Out, x.hop.Slots) }
 
+func local(p pce.Point) southbound.Point { return southbound.Point{Port: p.Port, Channel: p.Channel} }
+
 // wide returns a block of slots that starts at p, unless p is an add/drop port.
 func wide(p pce.Point, slots int) southbound.Point {
 	at := local(p)
@@ -118,9 +120,14 @@ func (lp *lightpath) connect(h pce.Hop) *crossConnect {
 	return nil
 }
 
-func (lp *lightpath) lit(h pce.Hop) bool {
-	x := lp.connect(h)
-	return x != nil && x.lit
+// lit reports whether the nodes have confirmed all these hops.
+func (lp *lightpath) lit(hops ...pce.Hop) bool {
+	for _, h := range hops {
+		if x := lp.connect(h); x == nil || !x.lit {
+			return false
+		}
+	}
+	return true
 }
 
 // inTheWay returns the cross-connects of an earlier path that hold a point of h,
@@ -152,7 +159,7 @@ func (lp *lightpath) state() State {
 		return Releasing
 	case lp.fault != nil:
 		return Down
-	case !slices.ContainsFunc(lp.path.Hops, func(h pce.Hop) bool { return !lp.lit(h) }):
+	case lp.lit(lp.path.Hops...):
 		return Up
 	case lp.established:
 		return Restoring

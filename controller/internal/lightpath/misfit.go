@@ -72,7 +72,7 @@ func (s *Service) deleteMisfit(m *misfit) error {
 			m.id, strings.Join(beyond, ", "))
 	}
 	if err := s.unlocked(s.term.Write(store.Edit{Table: lightpathTable, Key: m.id}).Wait); err != nil {
-		return errorf(StoreFailed, "the store failed: %v", err)
+		return storeFailed(err)
 	}
 	s.log.Info("lightpath removed", zap.String("id", m.id), zap.Strings("left_in", beyond))
 	s.misfits = slices.DeleteFunc(s.misfits, func(o *misfit) bool { return o == m })

@@ -9,7 +9,6 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/roadmd/roadmd/controller/internal/southbound"
-	"github.com/roadmd/roadmd/internal/dpid"
 	"github.com/roadmd/roadmd/internal/pce"
 )
 
@@ -17,9 +16,6 @@ import (
 // link has been quiet for settleTime, a lightpath that has failed on it does not
 // move to another of its channels, which may be the next to go.
 const settleTime = 250 * time.Millisecond
-
-// lateTime is how long after its rollback an unanswered add may still be made.
-const lateTime = 2 * time.Minute
 
 type node struct {
 	agent  *southbound.Switch  // nil while away
@@ -35,17 +31,6 @@ type node struct {
 type marking struct {
 	edition uint64
 	foreign map[southbound.Point]bool
-}
-
-func local(p pce.Point) southbound.Point { return southbound.Point{Port: p.Port, Channel: p.Channel} }
-
-// Layout returns what southbound.Accept must know of the network.
-func (s *Service) Layout() southbound.Layout {
-	lines := map[dpid.ID][]uint32{}
-	for i, n := range s.topo.Nodes {
-		lines[n.DatapathID] = s.topo.LinePorts(i)
-	}
-	return southbound.Layout{Plan: s.plan, Flexible: s.topo.Flexible, Lines: lines}
 }
 
 // Admit returns the node of an agent, unless it has no place in the network.
@@ -205,62 +190,17 @@ func (s *Service) mark(i int, ports map[southbound.Point]southbound.PortState, f
 	}
 }
 
-// expectLate lets sweep find x for a while although, as a circuit, it would
-// appear without its cookie.
-func (s *Service) expectLate(x *crossConnect) {
-	n := &s.nodes[x.hop.Node()]
-	n.late = append(n.late, x)
-	time.AfterFunc(lateTime, func() {
-		s.react(func() { n.late = slices.DeleteFunc(n.late, func(o *crossConnect) bool { return o == x }) })
-	})
-}
-
-// holds reports whether a lightpath has a cross-connect between the points of h.
-func (s *Service) holds(h pce.Hop) bool {
-	for lp := range s.nodes[h.Node()].users {
-		if lp.connect(h) != nil || lp.connect(pce.Hop{In: h.Out, Out: h.In, Slots: h.Slots}) != nil {
-			return true
-		}
-	}
-	return false
-}
-
-// sweep removes the flows with a cookie that this run gave out or inherited and no
-// longer holds. A device can finish a change after its agent has reported it failed, or
-// has reconnected and shown a table without it.
-func (s *Service) sweep(i int, cookie uint64) {
-	n := s.nodes[i]
-	ours := cookie >= s.firstCookie && cookie < s.nextCookie || s.inherited[cookie]
-	if !ours || n.strays[cookie] || s.closed {
-		return
-	}
-	n.strays[cookie] = true
-	s.work.Go(func() {
-		err := n.agent.Remove(cookie)
-		s.log.Warn("removing a cross-connect that appeared after its rollback", zap.String("node", s.topo.Nodes[i].Name), zap.Error(err))
-		s.react(func() { s.readNode(i) })
-		time.AfterFunc(lastRetry, func() {
-			s.react(func() {
-				delete(n.strays, cookie)
-				s.readNode(i)
-			})
-		})
-	})
-}
-
 func (s *Service) unsettle(link int) {
 	s.disturbed[link] = time.Now()
 	if old := s.unsettled[link]; old != nil {
 		old.Stop()
 	}
 	var timer *time.Timer
-	timer = time.AfterFunc(settleTime, func() {
-		s.react(func() {
-			if s.unsettled[link] == timer {
-				s.opened = true
-				delete(s.unsettled, link)
-			}
-		})
+	timer = s.after(settleTime, func() {
+		if s.unsettled[link] == timer {
+			s.opened = true
+			delete(s.unsettled, link)
+		}
 	})
 	s.unsettled[link] = timer
 }
@@ -276,16 +216,4 @@ func (s *Service) away(node int) *Error {
 func (s *Service) unfitError(node int, cause error) *Error {
 	name := s.topo.Nodes[node].Name
 	return &Error{nodeAway, fmt.Sprintf("%s cannot switch flexible slots: %v", name, cause), name}
-}
-
-// Absent returns the names of the nodes whose agents are not connected.
-func (s *Service) Absent() (names []string) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for i, n := range s.nodes {
-		if n.agent == nil {
-			names = append(names, s.topo.Nodes[i].Name)
-		}
-	}
-	return names
 }

@@ -1,6 +1,8 @@
 package lightpath
 
 import (
+	"bytes"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -82,6 +84,15 @@ func TestRecordsFollowTheirFrequency(t *testing.T) {
 		if want := channel - shift; want < 1 && got.Reason != Misfit || want >= 1 && (got.State != Up || got.Channel != want) {
 			t.Fatalf("channel %d, with the plan moved by %d: got %+v", channel, shift, got)
 		}
+	}
+}
+
+func TestRecordKeepsItsFormat(t *testing.T) {
+	s, format := twoNodes(t, true, lowest), pce.FixedFormat{Name: "8QAM", Slots: 9, ReachKm: 100}
+	data := bytes.Replace(recordOn(t, s, 3), []byte(`"path":`), fmt.Appendf(nil, `"format":%s,"path":`, encode(format)), 1)
+	recovered(t, s, data)
+	if lp := s.lightpaths[0]; *lp.demand().Format != format || *s.record(lp).Format != format {
+		t.Errorf("got %+v and %+v, want %+v", lp.demand().Format, s.record(lp).Format, format)
 	}
 }
 

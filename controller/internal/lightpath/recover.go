@@ -188,7 +188,7 @@ func (s *Service) resume(lp *lightpath) {
 		lp.releasing = true // Nobody has its id, or can ask for it again.
 	case !lp.proven:
 		lp.unheardUntil = time.Now().Add(hearingTime)
-		time.AfterFunc(hearingTime, func() { s.react(func() { s.stir(lp) }) })
+		s.after(hearingTime, func() { s.stir(lp) })
 	}
 	s.lightpaths = append(s.lightpaths, lp)
 	s.book(lp)
@@ -196,5 +196,5 @@ func (s *Service) resume(lp *lightpath) {
 
 // unheard reports whether it is too soon to judge a path that was found half-made.
 func (s *Service) unheard(lp *lightpath) bool {
-	return !lp.proven && time.Now().Before(lp.unheardUntil) && s.unwatched(lp) != nil
+	return !lp.proven && time.Now().Before(lp.unheardUntil) && s.unwatched(lp.path) != nil
 }

@@ -154,5 +154,5 @@ func (s *Service) expire(lp *lightpath) {
 	if lp.expires.IsZero() {
 		lp.expires = time.Now().Add(lp.duration)
 	}
-	lp.expiry = time.AfterFunc(time.Until(lp.expires), func() { s.react(func() { s.release(lp) }) })
+	lp.expiry = s.after(time.Until(lp.expires), func() { s.release(lp) })
 }

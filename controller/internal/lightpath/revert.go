@@ -52,23 +52,21 @@ func (s *Service) watchHome(lp *lightpath) {
 // lookHome starts a reversion after a wait, and longer if the first route has not
 // been quiet for that time.
 func (s *Service) lookHome(lp *lightpath, wait time.Duration) {
-	lp.revertTimer = time.AfterFunc(wait, func() {
-		s.react(func() {
-			lp.revertTimer = nil
-			s.stir(lp)
-			if s.closed || lp.gone || lp.state() != Up || !lp.displaced() {
-				return
-			}
-			var left time.Duration
-			for _, link := range lp.home.Links {
-				left = max(left, time.Until(s.disturbed[link].Add(s.revertWait)))
-			}
-			if left > 0 {
-				s.lookHome(lp, left)
-			} else {
-				s.planReturn(lp)
-			}
-		})
+	lp.revertTimer = s.after(wait, func() {
+		lp.revertTimer = nil
+		s.stir(lp)
+		if s.closed || lp.gone || lp.state() != Up || !lp.displaced() {
+			return
+		}
+		var left time.Duration
+		for _, link := range lp.home.Links {
+			left = max(left, time.Until(s.disturbed[link].Add(s.revertWait)))
+		}
+		if left > 0 {
+			s.lookHome(lp, left)
+		} else {
+			s.planReturn(lp)
+		}
 	})
 }
 
@@ -103,12 +101,11 @@ func (s *Service) revert(lp *lightpath) {
 	ready := lp.spareHops()
 	_, failed := s.db.Marked(lp.spare, pce.Down|pce.Taken)
 	failed = failed || slices.ContainsFunc(ready, func(h pce.Hop) bool { return s.obstacle(lp, h) != nil }) ||
-		slices.ContainsFunc(lp.spare.Hops, func(h pce.Hop) bool { return s.nodes[h.Node()].agent == nil }) ||
-		slices.ContainsFunc(lp.spare.Links, s.db.Withheld)
+		s.unwatched(lp.spare) != nil || slices.ContainsFunc(lp.spare.Links, s.db.Withheld)
 	switch {
-	case failed || lp.state() != Up || s.unwatched(lp) != nil:
+	case failed || lp.state() != Up || s.unwatched(lp.path) != nil:
 		lp.stopReverting()
-	case !slices.ContainsFunc(ready, func(h pce.Hop) bool { return !lp.lit(h) }):
+	case lp.lit(ready...):
 		s.log.Info("lightpath reverting", zap.String("id", lp.id))
 		lp.path, lp.spare, lp.switched, lp.proven = lp.spare, lp.path, true, false
 	}

@@ -17,14 +17,6 @@ const (
 	spentTable     = "spent"      // spent idempotency keys, by their hash
 )
 
-// The reasons that come of keeping lightpaths in a store.
-const (
-	StoreFailed Reason = "store_failed" // the store did not take a write
-	Misfit      Reason = "misfit"       // the record does not fit the topology
-	KeyReused   Reason = "key_reused"   // the idempotency key came with another request
-	Released    Reason = "released"     // the lightpath of that idempotency key is gone
-)
-
 // durable is the part of a Service that Recover fills in. Without it, lightpaths
 // end with the process.
 type durable struct {
@@ -152,7 +144,7 @@ func (s *Service) edits(lp *lightpath) []store.Edit {
 // notSaved gives up a lightpath that nobody has been promised. Any other stays as
 // it is until the store works again.
 func (s *Service) notSaved(lp *lightpath, err error) {
-	lp.unsaved = errorf(StoreFailed, "the store failed: %v", err)
+	lp.unsaved = storeFailed(err)
 	s.log.Error("lightpath not saved", zap.String("id", lp.id), zap.Error(err))
 	s.retryLater(lp)
 	if !lp.saved.established && !lp.releasing {

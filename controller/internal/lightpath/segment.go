@@ -10,9 +10,6 @@ import (
 	"github.com/roadmd/roadmd/internal/topology"
 )
 
-// Owned is the reason why Delete refuses a segment, or a protected lightpath.
-const Owned Reason = "owned"
-
 // An End is where a segment starts or stops: the port of a border link, or else
 // an add/drop port of a node.
 type End struct {
@@ -108,27 +105,6 @@ func (s *Service) Light(ctx context.Context, g Segment) (Status, error) {
 // Segments returns the segments of an owner, in any state.
 func (s *Service) Segments(owner string) []Status {
 	return slices.DeleteFunc(s.List(), func(st Status) bool { return !st.Segment || st.Owner != owner })
-}
-
-// Release is Delete for the owner of a segment.
-func (s *Service) Release(ctx context.Context, owner, id string) error {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if has := s.segmentOwner(id); has != "" && has != owner {
-		return errorf(Owned, "segment %s belongs to %s", id, has)
-	}
-	return s.delete(ctx, id)
-}
-
-// segmentOwner returns "" unless id names a segment.
-func (s *Service) segmentOwner(id string) string {
-	if m := s.findMisfit(id); m != nil && m.Segment != nil {
-		return m.Owner
-	}
-	if lp, err := s.find(id); err == nil && lp.asked.segment != nil {
-		return lp.asked.Owner
-	}
-	return ""
 }
 
 // parseSegment is parse for a segment.

@@ -1,10 +1,3 @@
-// Package lightpath owns the life of each lightpath: lighting it, restoring it
-// and releasing it. It knows no OpenFlow message and no HTTP.
-//
-// A lightpath has the path that it wants and the cross-connects that it may
-// have. Every event changes one of the two and calls advance, which starts
-// whatever brings them closer. One mutex guards all state, and nobody holds it
-// while waiting for a node or the store.
 package lightpath
 
 import (
@@ -57,10 +50,12 @@ func New(t *topology.Topology, plan optical.Plan, log *zap.Logger) (*Service, er
 	if err != nil {
 		return nil, err
 	}
-	s := &Service{topo: t, plan: plan, log: log, db: db, nodes: make([]node, len(t.Nodes)), unsettled: map[int]*time.Timer{}}
-	s.disturbed, s.stranded = map[int]time.Time{}, map[*lightpath]bool{}
-	s.held = map[string]*hold{}
-	s.changed, s.protected = sync.NewCond(&s.mu), map[string]bool{}
+	s := &Service{
+		topo: t, plan: plan, log: log, db: db, nodes: make([]node, len(t.Nodes)),
+		unsettled: map[int]*time.Timer{}, disturbed: map[int]time.Time{},
+		held: map[string]*hold{}, protected: map[string]bool{}, agenda: agenda{stranded: map[*lightpath]bool{}},
+	}
+	s.changed = sync.NewCond(&s.mu)
 	s.firstCookie = random()>>2 | 1<<62 // Far from zero, and from wrapping.
 	s.nextCookie = s.firstCookie
 	for i := range s.nodes {
@@ -184,13 +179,6 @@ func (s *Service) Delete(ctx context.Context, id string) error {
 	return s.delete(ctx, id)
 }
 
-// Protect makes Delete refuse the lightpaths of owner, which must use Release.
-func (s *Service) Protect(owner string) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.protected[owner] = true
-}
-
 func (s *Service) delete(ctx context.Context, id string) error {
 	if m := s.findMisfit(id); m != nil {
 		return s.deleteMisfit(m)
@@ -217,6 +205,17 @@ func (s *Service) release(lp *lightpath) {
 	lp.forgive()
 	s.stir(lp)
 	s.advance()
+}
+
+// AwaitRelease returns nil once a lightpath is being released or is gone, and an
+// error if ctx ends or the Service stops first.
+func (s *Service) AwaitRelease(ctx context.Context, id string) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.await(ctx, func() bool {
+		lp, err := s.find(id)
+		return err != nil || lp.releasing
+	})
 }
 
 // Get returns one lightpath.
@@ -254,20 +253,4 @@ func (s *Service) find(id string) (*lightpath, error) {
 		}
 	}
 	return nil, errorf(NotFound, "there is no lightpath %q", id)
-}
-
-// await lets go of the mutex until done reports true.
-func (s *Service) await(ctx context.Context, done func() bool) error {
-	stop := context.AfterFunc(ctx, func() { s.react(func() {}) })
-	defer stop()
-	for term := s.term; !done(); {
-		if s.closed || s.term != term {
-			return errorf(Unconfirmed, "the controller stopped before every node had answered")
-		}
-		if ctx.Err() != nil {
-			return errorf(Cancelled, "the request was cancelled")
-		}
-		s.changed.Wait()
-	}
-	return nil
 }
