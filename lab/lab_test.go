@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"golang.org/x/sync/errgroup"
@@ -182,5 +183,36 @@ func TestBadConfig(t *testing.T) {
 		if _, err := lab.New(cfg); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%+v: got %v, want %q", cfg, err, want)
 		}
+	}
+}
+
+// An agent with pair_flows joins two opposite flows only if nothing is between them.
+func TestOppositeFlowsAreSentTogether(t *testing.T) {
+	t.Parallel()
+	var mu sync.Mutex
+	var sent string // F for each FLOW_MOD to A, and B for each barrier
+	n := start(t, lab.Config{Topology: topologyFile(t, "version: 1\nlinks: [{a: A, b: B, km: 10}]\n"), Trace: func(m lab.Message) {
+		if m.Node == "A" && m.Down && (strings.HasPrefix(m.Text, "FLOW_MOD") || strings.HasPrefix(m.Text, "BARRIER")) {
+			mu.Lock()
+			defer mu.Unlock()
+			sent += m.Text[:1]
+		}
+	}})
+	const count = 16
+	var requests errgroup.Group
+	for range count {
+		requests.Go(func() error {
+			lp, err := n.request("A", "B")
+			if err != nil {
+				return err
+			}
+			return n.call(http.MethodDelete, "/v1/lightpaths/"+lp.ID, nil, http.StatusNoContent, nil)
+		})
+	}
+	n.must(requests.Wait())
+	mu.Lock()
+	defer mu.Unlock()
+	if want := strings.Repeat("FFB", 2*count); strings.TrimLeft(sent, "B") != want {
+		t.Errorf("got %s, want %s", sent, want)
 	}
 }
