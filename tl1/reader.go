@@ -167,7 +167,7 @@ func (r *Reader) endLine() {
 	line := strings.TrimSpace(strings.ToValidUTF8(string(r.line), "\uFFFD"))
 	overlong := r.overlong
 	r.line, r.quotes, r.overlong = r.line[:0], 0, false
-	if r.block == nil {
+	if r.block == nil && strings.ContainsAny(line, "<>") {
 		line = line[len(promptPattern.FindString(line)):]
 	}
 	if line != "" {
@@ -198,9 +198,11 @@ func (r *Reader) takeLine(line string) {
 			return
 		}
 	}
-	switch m := ackPattern.FindStringSubmatch(line); {
-	case r.block != nil:
+	if r.block != nil {
 		r.block.add(line)
+		return
+	}
+	switch m := ackPattern.FindStringSubmatch(line); {
 	case m != nil:
 		// A banner may say "IP address", so a CTAG of letters alone awaits the '<'.
 		r.ack = &Message{Kind: Ack, Code: m[1], CTAG: m[2]}
@@ -230,13 +232,17 @@ func parseIdentifier(header *Message, line string) (m Message, rest string, ok b
 	if header != nil {
 		m = *header
 	}
-	if f := responsePattern.FindStringSubmatch(line); f != nil {
-		m.Kind, m.CTAG, m.Code = Response, f[1], strings.ToUpper(f[2])
-		return m, strings.TrimSpace(line[len(f[0]):]), header != nil || severity[m.Code] > 0
-	}
-	if f := autonomousPattern.FindStringSubmatch(line); f != nil {
-		m.Kind, m.Code, m.ATAG, m.Verb = Autonomous, f[1], f[2], strings.ToUpper(oneLine(f[3]))
-		return m, line[len(f[0]):], header != nil || m.Verb == "CANC" || strings.HasPrefix(m.Verb, "REPT ")
+	switch line[0] {
+	case 'M':
+		if f := responsePattern.FindStringSubmatch(line); f != nil {
+			m.Kind, m.CTAG, m.Code = Response, f[1], strings.ToUpper(f[2])
+			return m, strings.TrimSpace(line[len(f[0]):]), header != nil || severity[m.Code] > 0
+		}
+	case 'A', '*':
+		if f := autonomousPattern.FindStringSubmatch(line); f != nil {
+			m.Kind, m.Code, m.ATAG, m.Verb = Autonomous, f[1], f[2], strings.ToUpper(oneLine(f[3]))
+			return m, line[len(f[0]):], header != nil || m.Verb == "CANC" || strings.HasPrefix(m.Verb, "REPT ")
+		}
 	}
 	return Message{}, "", false
 }

@@ -12,10 +12,7 @@ type Field struct {
 	Key, Value string
 }
 
-var (
-	keyPattern   = regexp.MustCompile(`^\s*([A-Za-z][\w.-]*)\s*=`)
-	clockPattern = regexp.MustCompile(`^(?:[\d-]+[ T])?\d\d:\d\d:\d\d\s*(?:[:,]|$)`)
-)
+var clockPattern = regexp.MustCompile(`^(?:[\d-]+[ T])?\d\d:\d\d:\d\d\s*(?:[:,]|$)`)
 
 // SplitRow splits one of [Message.Rows] into blocks at ':', and each block into
 // fields at ','. Empty blocks and fields keep their places, so a block has at
@@ -40,12 +37,20 @@ func SplitRow(row string) [][]Field {
 
 // cutField returns the first field of s, and the rest from its separator on.
 func cutField(s string) (f Field, rest string) {
-	if m := keyPattern.FindStringSubmatch(s); m != nil {
-		f.Key, s = strings.ToUpper(m[1]), strings.TrimLeft(s[len(m[0]):], " ")
-		if clock := strings.TrimRight(clockPattern.FindString(s), ":,"); clock != "" {
+	if key, after, ok := cutKey(s); ok {
+		f.Key, s = strings.ToUpper(key), strings.TrimLeft(after, " ")
+		if clock := leadingClock(s); clock != "" {
 			f.Value = strings.TrimSpace(clock)
 			return f, s[len(clock):]
 		}
+	}
+	end := strings.IndexAny(s, `:,"`)
+	if end < 0 {
+		end = len(s)
+	}
+	if end == len(s) || s[end] != '"' {
+		f.Value = strings.TrimSpace(s[:end])
+		return f, s[end:]
 	}
 	// A quote counts only at either end of an item. One in the middle of
 	// somebody's label must not swallow the rest of the row.
@@ -67,6 +72,28 @@ func cutField(s string) (f Field, rest string) {
 	}
 	f.Value = strings.TrimSpace(value.String())
 	return f, ""
+}
+
+// cutKey splits s after a leading KEY=, which may have blanks round the key.
+func cutKey(s string) (key, rest string, ok bool) {
+	const blanks = " \t\n\f\r"
+	s = strings.TrimLeft(s, blanks)
+	rest = strings.TrimLeftFunc(s, func(r rune) bool { return isWord(r) || r == '.' || r == '-' })
+	key = s[:len(s)-len(rest)]
+	rest, ok = strings.CutPrefix(strings.TrimLeft(rest, blanks), "=")
+	return key, rest, ok && key != "" && isLetter(rune(key[0]))
+}
+
+func isLetter(r rune) bool { return 'A' <= r && r <= 'Z' || 'a' <= r && r <= 'z' }
+func isDigit(r rune) bool  { return '0' <= r && r <= '9' }
+func isWord(r rune) bool   { return isLetter(r) || isDigit(r) || r == '_' }
+
+// leadingClock returns the time of day that s starts with, if it does.
+func leadingClock(s string) string {
+	if s == "" || !isDigit(rune(s[0])) && s[0] != '-' {
+		return ""
+	}
+	return strings.TrimRight(clockPattern.FindString(s), ":,")
 }
 
 func endsItem(rest string) bool {

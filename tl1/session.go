@@ -30,6 +30,7 @@ type session struct {
 	queue  chan *call    // unbuffered, so that blocked callers are the queue
 	wake   chan struct{} // tells the send loop to look again
 	used   atomic.Bool   // something has been written
+	stuck  *time.Timer   // runs during a write
 
 	mu         sync.Mutex
 	pending    map[string]*call // by CTAG
@@ -65,6 +66,8 @@ func newSession(c *Client, conn net.Conn) *session {
 		lastUse: time.Now(),
 	}
 	s.ctx, s.end = context.WithCancelCause(context.Background())
+	s.stuck = time.AfterFunc(c.cfg.Timeout, func() { s.end(fmt.Errorf("the device has read nothing for %v", c.cfg.Timeout)) })
+	s.stuck.Stop()
 	context.AfterFunc(s.ctx, func() { conn.Close() })
 	return s
 }
@@ -199,9 +202,8 @@ func (s *session) send(c *call) {
 	s.used.Store(true)
 	s.client.mask.learn(c.cmd)
 	s.client.trace(true, func() string { return c.cmd.show(ctag) })
-	timeout := s.client.cfg.Timeout
-	stuck := time.AfterFunc(timeout, func() { s.end(fmt.Errorf("the device has read nothing for %v", timeout)) })
-	defer stuck.Stop()
+	s.stuck.Reset(s.client.cfg.Timeout)
+	defer s.stuck.Stop()
 	// Not every transport knows how much of a failed write got out, so the outcome
 	// is unknown whatever the count.
 	if _, err := s.conn.Write(c.cmd.wire(ctag)); err != nil {

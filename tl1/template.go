@@ -33,10 +33,7 @@ type slot struct {
 	alone        bool // it is a whole item, so quotes can go round it
 }
 
-var (
-	placeholderPattern = regexp.MustCompile(`\{[A-Za-z][\w.-]*\}`)
-	barePattern        = regexp.MustCompile(`^[\w.+#%-]*$`)
-)
+var placeholderPattern = regexp.MustCompile(`\{[A-Za-z][\w.-]*\}`)
 
 // ParseTemplate parses one command of at most 4096 bytes, such as
 // "ENT-X:{tid}:{from},{to}:{ctag}:::NAME={label};". It must hold {ctag} once
@@ -94,33 +91,46 @@ func (t *Template) Names() []string {
 // in quotes otherwise. Devices disagree on escapes, so an item with ';', '"', a
 // backslash, a control character or anything beyond ASCII is refused.
 func (t *Template) Fill(values map[string]Value) (Command, error) {
-	var text, shown strings.Builder
-	var secrets []string
+	text, secrets, err := t.spell(values, false)
+	if err != nil {
+		return Command{}, err
+	}
+	c := Command{shown: text, text: &text}
+	if secrets != nil {
+		c.secrets = new(strings.Join(secrets, "\n"))
+		c.shown, _, err = t.spell(values, true)
+	}
+	return c, err
+}
+
+// spell returns the command's text, and the secrets that it holds or hides.
+func (t *Template) spell(values map[string]Value, hide bool) (_ string, secrets []string, _ error) {
+	const usualLength = 160
+	var text strings.Builder
+	text.Grow(usualLength)
 	for _, s := range t.slots {
+		text.WriteString(s.before)
 		if s.name == "ctag" {
-			text.WriteString(s.before + ctagMark)
-			shown.WriteString(s.before + ctagMark)
+			text.WriteString(ctagMark)
 			continue
 		}
 		v, ok := values[s.name]
 		if !ok {
-			return Command{}, fmt.Errorf("no value for {%s}", s.name)
+			return "", nil, fmt.Errorf("no value for {%s}", s.name)
 		}
 		filled, err := s.fill(v)
 		if err != nil {
-			return Command{}, fmt.Errorf("the value for {%s} %w", s.name, err)
+			return "", nil, fmt.Errorf("the value for {%s} %w", s.name, err)
 		}
-		text.WriteString(s.before + filled)
 		if v.Secret && filled != "" {
-			filled, secrets = masked, append(secrets, v.Items...)
+			if secrets = append(secrets, v.Items...); hide {
+				filled = masked
+			}
 		}
-		shown.WriteString(s.before + filled)
+		text.WriteString(filled)
 	}
-	c := Command{shown: shown.String() + t.tail, text: new(text.String() + t.tail)}
-	if secrets != nil {
-		c.secrets = new(strings.Join(secrets, "\n"))
-	}
-	return c, nil
+	text.WriteString(t.tail)
+	return text.String(), secrets, nil
 }
 
 func (s slot) fill(v Value) (string, error) {
@@ -137,7 +147,7 @@ func (s slot) fill(v Value) (string, error) {
 			return "", refuse(item, "cannot be sent: use printable ASCII without semicolons, double quotes or backslashes")
 		case item == "" && len(items) > 1:
 			return "", errors.New("has an empty item, and TL1 reads && as a range")
-		case item == "", s.inQuotes, !v.Quote && barePattern.MatchString(item):
+		case item == "", s.inQuotes, !v.Quote && !strings.ContainsFunc(item, needsQuotes):
 		case !s.alone:
 			return "", refuse(item, "needs quotes, but is only part of a field: quote the whole field in the command")
 		default:
@@ -146,5 +156,7 @@ func (s slot) fill(v Value) (string, error) {
 	}
 	return strings.Join(items, "&"), nil
 }
+
+func needsQuotes(r rune) bool { return !isWord(r) && !strings.ContainsRune(".+#%-", r) }
 
 func unprintable(r rune) bool { return r < ' ' || r > '~' }

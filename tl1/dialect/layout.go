@@ -82,6 +82,10 @@ func (l layout) read(row string, needed ...string) (map[string]string, bool) {
 
 // deal shares out the items of a list among the slot's names.
 func (s slot) deal(list string, values map[string]string) {
+	if len(s.names) == 1 {
+		values[s.names[0]] = list
+		return
+	}
 	hands := make([][]string, len(s.names))
 	for i, item := range strings.Split(list, "&") {
 		hands[i%len(hands)] = append(hands[i%len(hands)], item)

@@ -53,7 +53,7 @@ func (f *Fabric) Begin(ctx context.Context, r, next *Request) (tookNext bool) {
 		if tookNext {
 			f.lull.enter()
 		}
-		go f.fly(ctx, j, m)
+		f.crew.run(func() { f.fly(ctx, j, m) })
 	}
 	return tookNext
 }

@@ -69,6 +69,7 @@ type Fabric struct {
 	turn    chan struct{}
 	flight  flight
 	claimed []dialect.Hold // The flight's, as admit last saw them. Guarded by turn.
+	crew    crew
 	lull    lull
 
 	// abandoned holds the directions that were asked for and never confirmed.
@@ -117,6 +118,7 @@ func New(cfg Config) (*Fabric, error) {
 		tones:       map[uint32]tone{},
 		stopped:     make(chan struct{}),
 	}
+	f.crew = crew{work: make(chan func()), stopped: f.stopped}
 	f.doubts.arose = f.maintainNow
 	f.state.dark.HoldOff, f.state.dark.Soak = cfg.HoldOff, cfg.Soak
 	f.transmitters = usableTransmitters(cfg)

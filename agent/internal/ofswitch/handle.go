@@ -42,7 +42,11 @@ func (c *conn) dispatch(f openflow.Frame, m openflow.Message) error {
 	switch m := m.(type) {
 	case *openflow.EchoReply:
 	case *openflow.EchoRequest:
-		c.send(f.XID(), &openflow.EchoReply{Data: m.Data})
+		reply, err := openflow.Marshal(c.version, f.XID(), &openflow.EchoReply{Data: m.Data})
+		if err != nil {
+			return err
+		}
+		c.out.writeNow(reply)
 	case *openflow.FeaturesRequest:
 		c.features(f.XID())
 	case *openflow.GetConfigRequest:

@@ -30,6 +30,7 @@ type outbox struct {
 	mu       sync.Mutex
 	changed  sync.Cond
 	unsent   []byte
+	writing  bool // Somebody is in a write.
 	finished bool
 	err      error
 }
@@ -62,6 +63,43 @@ func (o *outbox) put(frames [][]byte) {
 	}
 	o.all.bytes.Add(int64(size))
 	o.changed.Broadcast()
+}
+
+// writeNow is put for a caller that holds no lock and may wait for the controller.
+// It spares a frame the handover to run, unless others are ahead of it.
+func (o *outbox) writeNow(frame []byte) {
+	o.mu.Lock()
+	idle := len(o.unsent) == 0 && !o.writing && o.err == nil && !o.finished
+	if idle {
+		o.beginWrite()
+	}
+	o.mu.Unlock()
+	if idle {
+		o.write(frame)
+	} else {
+		o.put([][]byte{frame})
+	}
+}
+
+// beginWrite needs the lock, so that it cannot undo the deadline that fail sets.
+func (o *outbox) beginWrite() {
+	o.writing = true
+	_ = o.nc.SetWriteDeadline(time.Now().Add(writeTimeout)) // A closed connection fails in Write.
+}
+
+// write follows beginWrite.
+func (o *outbox) write(chunk []byte) {
+	_, err := o.nc.Write(chunk)
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		o.failLocked(fmt.Errorf("%w: it has read nothing for %v", errDropped, writeTimeout))
+	} else if err != nil {
+		o.failLocked(fmt.Errorf("writing to the controller: %w", err))
+	}
+	if o.writing = false; len(o.unsent) > 0 || o.finished {
+		o.changed.Broadcast()
+	}
 }
 
 func (o *outbox) len() int {
@@ -116,11 +154,7 @@ func (o *outbox) failure() error {
 func (o *outbox) run() {
 	defer o.all.leave(o)
 	for chunk := o.take(); len(chunk) > 0; chunk = o.take() {
-		if _, err := o.nc.Write(chunk); errors.Is(err, os.ErrDeadlineExceeded) {
-			o.fail(fmt.Errorf("%w: it has read nothing for %v", errDropped, writeTimeout))
-		} else if err != nil {
-			o.fail(fmt.Errorf("writing to the controller: %w", err))
-		}
+		o.write(chunk)
 	}
 }
 
@@ -128,7 +162,7 @@ func (o *outbox) run() {
 func (o *outbox) take() []byte {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	for len(o.unsent) == 0 && !o.finished && o.err == nil {
+	for (o.writing || len(o.unsent) == 0 && !o.finished) && o.err == nil {
 		o.changed.Wait()
 	}
 	n := min(len(o.unsent), writeChunk)
@@ -138,7 +172,7 @@ func (o *outbox) take() []byte {
 		o.unsent = nil
 	}
 	if n > 0 {
-		_ = o.nc.SetWriteDeadline(time.Now().Add(writeTimeout)) // A closed connection fails in Write.
+		o.beginWrite()
 		o.changed.Broadcast()
 	}
 	return chunk

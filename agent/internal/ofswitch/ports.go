@@ -115,28 +115,31 @@ func (t *portTable) list() []openflow.Port {
 func (t *portTable) refresh(st *fabric.State, physical uint32) (changed []portChange) {
 	hardware, _ := st.Node().Port(physical)
 	held := t.spectrumOf(st, physical)
+	// This runs for each channel of a line at each change, so it asks the state once.
+	peer, allLocked, allDark := t.neighbours[physical], st.Locked(physical, optical.WholeBand()), st.Dark(physical, optical.WholeBand())
 	for _, i := range t.parts[physical] {
-		was := t.ports[i]
 		p := &t.ports[i]
-		p.desc.Config, p.desc.State, p.peer = p.inert, 0, t.neighbours[physical]
-		if st.Locked(physical, p.slice) {
-			p.desc.Config |= openflow.ConfigDown
+		config, state, shown := p.inert, openflow.PortState(0), spectrum{}
+		if allLocked || len(held.down) > 0 && st.Locked(physical, p.slice) {
+			config |= openflow.ConfigDown
 		}
-		if st.Dark(physical, p.slice) {
-			p.desc.State |= openflow.StateLinkDown
+		if allDark || len(held.down) > 0 && st.Dark(physical, p.slice) {
+			state |= openflow.StateLinkDown
 		}
 		whole := p.slice == optical.WholeBand()
 		if whole {
-			p.spectrum = held
+			shown = held
 		}
 		// A whole line still has other channels to offer.
 		if (!whole || !hardware.Line) && slices.ContainsFunc(held.taken, p.slice.Overlaps) {
-			p.desc.State |= openflow.StateBlocked
+			state |= openflow.StateBlocked
 		}
-		if p.desc.Up() && p.desc.State == 0 {
-			p.desc.State = openflow.StateLive
+		if config&openflow.ConfigDown == 0 && state == 0 {
+			state = openflow.StateLive
 		}
-		if p.desc != was.desc || p.peer != was.peer || !p.equal(was.spectrum) {
+		if config != p.desc.Config || state != p.desc.State || peer != p.peer || whole && !p.equal(shown) {
+			was := *p
+			p.desc.Config, p.desc.State, p.peer, p.spectrum = config, state, peer, shown
 			changed = append(changed, portChange{was, *p})
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"os"
 	"sync"
+	"time"
 
 	bolt "go.etcd.io/bbolt"
 )
@@ -78,9 +79,10 @@ type Edit struct {
 
 // A Pending write is one that may not have reached the disk.
 type Pending struct {
-	edits []Edit
-	done  chan struct{}
-	err   error
+	edits  []Edit
+	writes int
+	done   chan struct{}
+	err    error
 }
 
 // Wait returns nil once the write is on the disk.
@@ -103,12 +105,17 @@ func (s *Store) Write(edits ...Edit) *Pending {
 		s.next = &Pending{done: make(chan struct{})}
 	}
 	s.next.edits = append(s.next.edits, edits...)
+	s.next.writes++
 	if !s.writing {
 		s.writing = true
 		s.writer.Go(s.drain)
 	}
 	return s.next
 }
+
+// gather is how long a commit waits for more writes, once they come faster than the
+// disk takes them. A commit costs about the same however many it holds.
+const gather = 2 * time.Millisecond
 
 func (s *Store) drain() {
 	for {
@@ -121,7 +128,16 @@ func (s *Store) drain() {
 		}
 		p.err = s.commit(p.edits)
 		close(p.done)
+		if s.crowded() {
+			time.Sleep(gather)
+		}
 	}
+}
+
+func (s *Store) crowded() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.next != nil && s.next.writes > 1
 }
 
 func (s *Store) commit(edits []Edit) error {
