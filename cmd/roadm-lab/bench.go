@@ -49,6 +49,12 @@ func benchCommand() *cobra.Command {
 		}
 		return cmp.Or(err, format.Print(cmd.OutOrStdout(), rows, func(w io.Writer) { bench.WriteTable(w, rows) }))
 	}
+	cmd.AddCommand(&cobra.Command{
+		Use: bench.BareClientCommand, Hidden: true, Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return bench.BareClient(cmd.Context(), cmd.InOrStdin(), cmd.OutOrStdout())
+		},
+	})
 	return cmd
 }
 

@@ -1,13 +1,13 @@
 package bench
 
 import (
-	"bufio"
+	"bytes"
+	"cmp"
 	"context"
+	"encoding/json"
 	"fmt"
-	"io"
-	"net"
+	"os/exec"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
@@ -32,7 +32,7 @@ func measureBurst(ctx context.Context, o Options) ([]reading, error) {
 		if err != nil {
 			return nil, err
 		}
-		floor, err := burstByBareClient(ctx, commands, flows)
+		floor, err := burstByBareClient(ctx, o, commands, flows)
 		if err != nil {
 			return nil, fmt.Errorf("the bare client: %w", err)
 		}
@@ -70,56 +70,25 @@ func burstByAgent(ctx context.Context, o Options, flows []expressFlow) (time.Dur
 	return took, sent, n.device.holds(flows)
 }
 
-// burstByBareClient times commands on a new device, over a plain socket.
-func burstByBareClient(ctx context.Context, commands []emulator.Command, flows []expressFlow) (time.Duration, error) {
+// burstByBareClient times commands on a new device. Like the agent, the client is a
+// process of its own: in the device's, it would be spared the wake-ups that are most
+// of a round trip.
+func burstByBareClient(ctx context.Context, o Options, commands []emulator.Command, flows []expressFlow) (time.Duration, error) {
 	device, err := serveDevice(burstDegrees, emulator.NoDelay)
 	if err != nil {
 		return 0, err
 	}
 	defer device.stop()
-	conn, err := new(net.Dialer).DialContext(ctx, "tcp", device.address)
+	script, err := json.Marshal(bareScript{device.address, commands})
 	if err != nil {
 		return 0, err
 	}
-	defer conn.Close()
-	if err := conn.SetDeadline(time.Now().Add(patience)); err != nil {
-		return 0, err
-	}
-	r := bufio.NewReader(conn)
-	err = exchange(conn, r, []emulator.Command{
-		{CTAG: "A", Text: "ACT-USER:" + nodeTID + ":" + nodeUser + ":A::" + nodePassword},
-		{CTAG: "B", Text: "ALW-MSG-ALL:" + nodeTID + "::B"},
-		{CTAG: "C", Text: "ALW-MSG-DBCHG:" + nodeTID + "::C"},
-	})
+	client := exec.CommandContext(ctx, o.Lab, "bench", BareClientCommand)
+	client.Stdin = bytes.NewReader(script)
+	out, err := client.CombinedOutput()
 	if err != nil {
-		return 0, err
+		return 0, fmt.Errorf("%w: %s", err, out)
 	}
-	began := time.Now()
-	if err := exchange(conn, r, commands); err != nil {
-		return 0, err
-	}
-	return time.Since(began), device.holds(flows)
-}
-
-// exchange sends one command at a time, as the Cisco dialect requires, and reads
-// past any autonomous messages to the end of its response.
-func exchange(w io.Writer, r *bufio.Reader, commands []emulator.Command) error {
-	for _, c := range commands {
-		if _, err := io.WriteString(w, strings.TrimSuffix(c.Text, ";")+";"); err != nil {
-			return err
-		}
-		for answered := false; !answered; {
-			message, err := r.ReadString(';')
-			if err != nil {
-				return err
-			}
-			var status string
-			_, status, answered = strings.Cut(message, "\nM  "+c.CTAG+" ")
-			// SAAL is "already allowed", which a session's alarms are.
-			if answered && !strings.HasPrefix(status, "COMPLD") && !strings.Contains(status, "SAAL") {
-				return fmt.Errorf("command %s drew %q", c.CTAG, status)
-			}
-		}
-	}
-	return nil
+	took, err := time.ParseDuration(string(out))
+	return took, cmp.Or(err, device.holds(flows))
 }
