@@ -15,6 +15,8 @@ type Request struct {
 	// Inputs promises that Plan depends on no circuits but those that take light
 	// from these places. Without it, the change waits until it is alone.
 	Inputs []Input
+	// Allowed is asked last thing before the change begins. It must not block.
+	Allowed func() error
 	// Done is called once, with what Change would return.
 	Done func(error)
 }
@@ -43,7 +45,12 @@ func (f *Fabric) Begin(ctx context.Context, r, next *Request) (tookNext bool) {
 		f.endTurn()
 		f.finish(r, err)
 	case j == nil:
-		err = f.changeAlone(ctx, r.Who, Deleted, r.Plan)
+		err = f.changeAlone(ctx, r.Who, Deleted, func(s *State) (Change, error) {
+			if err := r.Allowed(); err != nil {
+				return Change{}, err
+			}
+			return r.Plan(s)
+		})
 		f.endTurn()
 		f.finish(r, err)
 	default:
@@ -130,7 +137,13 @@ func (j *job) claim(inputs []Input) (claims []dialect.Hold) {
 
 // fly runs a job that has joined the flight.
 func (f *Fabric) fly(ctx context.Context, j *job, m *member) {
-	j.sent = func() { f.flight.freeSlot(m) }
+	j.gate = func() error {
+		if err := f.receive(ctx, m.slot); err != nil {
+			return err
+		}
+		return j.requests[0].Allowed() // Those of a pair have one sender.
+	}
+	j.sent = func() { f.flight.leaveLine(m) }
 	err := j.run(context.WithoutCancel(ctx), Deleted)
 	f.flight.leave(m)
 

@@ -66,7 +66,7 @@ type Fabric struct {
 
 	// Only the holder of the turn and the jobs in flight change the device, or the
 	// circuits of state.
-	turn    chan struct{}
+	turn    chan struct{} // Holds a token while the turn is free.
 	flight  flight
 	claimed []dialect.Hold // The flight's, as admit last saw them. Guarded by turn.
 	crew    crew
@@ -119,6 +119,7 @@ func New(cfg Config) (*Fabric, error) {
 		stopped:     make(chan struct{}),
 	}
 	f.crew = crew{work: make(chan func()), stopped: f.stopped}
+	f.endTurn()
 	f.doubts.arose = f.maintainNow
 	f.state.dark.HoldOff, f.state.dark.Soak = cfg.HoldOff, cfg.Soak
 	f.transmitters = usableTransmitters(cfg)

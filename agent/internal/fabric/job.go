@@ -27,8 +27,9 @@ type job struct {
 	// These are set only in the flight.
 	requests []*Request
 	claims   []dialect.Hold
-	pair     *Circuit // One command that makes both of add.
-	sent     func()   // Called when only the disk is left to wait for.
+	pair     *Circuit     // One command that makes both of add.
+	gate     func() error // Called before the first command.
+	sent     func()       // Called when only the disk is left to wait for.
 
 	removed      []*Circuit             // By runEach.
 	cutInPassing []optical.CrossConnect // As the other half of a pair.
@@ -62,6 +63,9 @@ func (j *job) checkRestated(ctx context.Context) error {
 func (j *job) run(ctx context.Context, why Reason) (err error) {
 	defer func() { j.endRecord(err == nil) }()
 	finishRecord, err := j.beginRecord()
+	if err == nil && j.gate != nil {
+		err = j.gate()
+	}
 	switch {
 	case err != nil:
 		return err

@@ -4,6 +4,8 @@ import (
 	"context"
 	"sync"
 	"time"
+
+	"github.com/roadmd/roadmd/internal/sleep"
 )
 
 const (
@@ -44,9 +46,7 @@ func (l *lull) now() bool {
 // wait returns at the next lull, or once a poll that fell due then has waited enough.
 func (l *lull) wait(ctx context.Context, due time.Time) {
 	for !l.now() && time.Since(due) < maxYield {
-		select {
-		case <-time.After(lullAfter):
-		case <-ctx.Done():
+		if !sleep.For(ctx, lullAfter) {
 			return
 		}
 	}

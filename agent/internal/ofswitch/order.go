@@ -68,14 +68,10 @@ func (c *conn) begin(ctx context.Context, t task, underWay *sync.WaitGroup) {
 
 func (c *conn) fabricRequest(ctx context.Context, t task, underWay *sync.WaitGroup) *fabric.Request {
 	return &fabric.Request{
-		Who:    fmt.Sprintf("controller %s (%s, xid %d)", c.peer, t.request.Name(), t.request.XID()),
-		Inputs: t.order.inputs,
-		Plan: func(st *fabric.State) (fabric.Change, error) {
-			if err := c.stillMayWrite(); err != nil {
-				return fabric.Change{}, err
-			}
-			return t.order.plan(st)
-		},
+		Who:     fmt.Sprintf("controller %s (%s, xid %d)", c.peer, t.request.Name(), t.request.XID()),
+		Inputs:  t.order.inputs,
+		Plan:    t.order.plan,
+		Allowed: c.stillMayWrite,
 		Done: func(err error) {
 			defer underWay.Done()
 			if err == nil && t.order.shortfall != nil {

@@ -18,6 +18,7 @@ import (
 	"github.com/roadmd/roadmd/agent/internal/fabric"
 	"github.com/roadmd/roadmd/discovery"
 	"github.com/roadmd/roadmd/internal/openflow"
+	"github.com/roadmd/roadmd/internal/sleep"
 	"github.com/roadmd/roadmd/portemu"
 )
 
@@ -122,7 +123,7 @@ func (s *Switch) Serve(ctx context.Context, l net.Listener, p Profile) error {
 		case err != nil:
 			// Running out of descriptors passes, and is no reason to stop the agent.
 			s.cfg.Log.Warn("cannot accept a controller", zap.Error(err))
-			sleep(ctx, time.Second)
+			sleep.For(ctx, time.Second)
 			continue
 		}
 		select {
@@ -171,14 +172,7 @@ func (s *Switch) Dial(ctx context.Context, address string, dial func(context.Con
 			said = err.Error()
 			s.cfg.Log.Warn("no connection to the controller; will keep trying", zap.String("controller", address), zap.Error(err))
 		}
-		sleep(ctx, wait)
+		sleep.For(ctx, wait)
 	}
 	return nil
-}
-
-func sleep(ctx context.Context, d time.Duration) {
-	select {
-	case <-time.After(d):
-	case <-ctx.Done():
-	}
 }
