@@ -8,7 +8,7 @@ import (
 )
 
 // maxFlight bounds the jobs in flight, those that wait only for the disk included.
-const maxFlight = 64
+const maxFlight = 128
 
 // A flight is the jobs that run on after their callers have passed on the turn.
 // No two of them claim the same spectrum. Only the holder of the turn adds one.

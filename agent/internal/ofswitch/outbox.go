@@ -20,6 +20,8 @@ const (
 	// Each writeChunk must be taken within writeTimeout.
 	writeChunk   = 64 << 10
 	writeTimeout = 30 * time.Second
+	// atOnce is how long writeNow waits for room.
+	atOnce = 10 * time.Millisecond
 )
 
 // An outbox writes to one controller, so that nobody else waits for it.
@@ -65,41 +67,35 @@ func (o *outbox) put(frames [][]byte) {
 	o.changed.Broadcast()
 }
 
-// writeNow is put for a caller that holds no lock and may wait for the controller.
-// It spares a frame the handover to run, unless others are ahead of it.
+// writeNow is put for a caller that holds no lock. It spares a frame the handover to
+// run, if no other is ahead of it and the socket takes it at once.
 func (o *outbox) writeNow(frame []byte) {
 	o.mu.Lock()
-	idle := len(o.unsent) == 0 && !o.writing && o.err == nil && !o.finished
-	if idle {
-		o.beginWrite()
-	}
-	o.mu.Unlock()
-	if idle {
-		o.write(frame)
-	} else {
+	_, resumable := o.nc.(*net.TCPConn) // TLS does not survive a write that timed out.
+	if !resumable || len(o.unsent) > 0 || o.writing || o.err != nil || o.finished {
+		o.mu.Unlock()
 		o.put([][]byte{frame})
+		return
 	}
-}
+	o.beginWrite(atOnce)
+	o.mu.Unlock()
 
-// beginWrite needs the lock, so that it cannot undo the deadline that fail sets.
-func (o *outbox) beginWrite() {
-	o.writing = true
-	_ = o.nc.SetWriteDeadline(time.Now().Add(writeTimeout)) // A closed connection fails in Write.
-}
-
-// write follows beginWrite.
-func (o *outbox) write(chunk []byte) {
-	_, err := o.nc.Write(chunk)
+	n, _ := o.nc.Write(frame) // If the connection is broken, run finds that too.
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	if errors.Is(err, os.ErrDeadlineExceeded) {
-		o.failLocked(fmt.Errorf("%w: it has read nothing for %v", errDropped, writeTimeout))
-	} else if err != nil {
-		o.failLocked(fmt.Errorf("writing to the controller: %w", err))
+	if rest := frame[n:]; len(rest) > 0 && o.err == nil {
+		o.unsent = slices.Concat(rest, o.unsent)
+		o.all.bytes.Add(int64(len(rest)))
 	}
 	if o.writing = false; len(o.unsent) > 0 || o.finished {
 		o.changed.Broadcast()
 	}
+}
+
+// beginWrite needs the lock, so that it cannot undo the deadline that fail sets.
+func (o *outbox) beginWrite(timeout time.Duration) {
+	o.writing = true
+	_ = o.nc.SetWriteDeadline(time.Now().Add(timeout)) // A closed connection fails in Write.
 }
 
 func (o *outbox) len() int {
@@ -154,7 +150,14 @@ func (o *outbox) failure() error {
 func (o *outbox) run() {
 	defer o.all.leave(o)
 	for chunk := o.take(); len(chunk) > 0; chunk = o.take() {
-		o.write(chunk)
+		_, err := o.nc.Write(chunk)
+		o.mu.Lock()
+		if o.writing = false; errors.Is(err, os.ErrDeadlineExceeded) {
+			o.failLocked(fmt.Errorf("%w: it has read nothing for %v", errDropped, writeTimeout))
+		} else if err != nil {
+			o.failLocked(fmt.Errorf("writing to the controller: %w", err))
+		}
+		o.mu.Unlock()
 	}
 }
 
@@ -172,7 +175,7 @@ func (o *outbox) take() []byte {
 		o.unsent = nil
 	}
 	if n > 0 {
-		o.beginWrite()
+		o.beginWrite(writeTimeout)
 		o.changed.Broadcast()
 	}
 	return chunk

@@ -37,6 +37,7 @@ func TestChangesOverlapAsFarAsIsSafe(t *testing.T) {
 				for _, m := range tt.changes {
 					c.Send(m)
 				}
+				time.Sleep(commandTime / 2)
 				r.same("commands before any answer", len(strings.Fields(sent())), tt.atOnce)
 				r.must(c.Barrier())
 			}, slow, tt.device)

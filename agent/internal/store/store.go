@@ -115,7 +115,7 @@ func (s *Store) Write(edits ...Edit) *Pending {
 
 // gather is how long a commit waits for more writes, once they come faster than the
 // disk takes them. A commit costs about the same however many it holds.
-const gather = 2 * time.Millisecond
+const gather = 5 * time.Millisecond
 
 func (s *Store) drain() {
 	for {

@@ -30,6 +30,7 @@ func variants() []variant {
 		{"mapping", "mapping", 2, nil},
 		{"circuit", "circuit", 1, nil},
 		{"optical", "optical", 2, nil},
+		{"mapping with pair_flows", "mapping", 1, func(c *agent.Config) { c.OpenFlow.PairFlows = true }},
 	}
 }
 
