@@ -123,7 +123,7 @@ func TestWrongResultsAreErrors(t *testing.T) {
 	if _, refused := errors.AsType[*openflow.Error](err); !refused {
 		t.Errorf("a denied flow gave %v", err)
 	}
-	_, err = burstByBareClient(t.Context(), []emulator.Command{{CTAG: "1", Text: "ENT-OCHNC:" + nodeTID + ":NOWHERE:1"}}, nil)
+	_, err = burstByBareClient(t.Context(), builtOptions(t), []emulator.Command{{CTAG: "1", Text: "ENT-OCHNC:" + nodeTID + ":NOWHERE:1"}}, nil)
 	if err == nil || !strings.Contains(err.Error(), "DENY") {
 		t.Errorf("a denied bare command gave %v", err)
 	}
