@@ -8,6 +8,8 @@ import (
 	"net"
 	"net/http"
 	"net/http/httptest"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -93,13 +95,18 @@ func newDurable(n *network) durable {
 	return d
 }
 
-// boot kills the controller, and starts one that no agent has reached yet.
-func (d durable) boot(cfg Config) {
+// standBy ends the term, and with it every connection.
+func (d durable) standBy() {
 	d.c.lightpaths.Stop()
 	for _, sw := range d.switches {
 		d.disconnect(sw)
 	}
 	d.c.leaveOffice()
+}
+
+// boot kills the controller, and starts one that no agent has reached yet.
+func (d durable) boot(cfg Config) {
+	d.standBy()
 	c, err := assemble(cfg)
 	check(d, err)
 	d.c, c.store = c, d.disk
@@ -263,6 +270,36 @@ func TestCrashWhileADeviceWorks(t *testing.T) {
 			})
 		}
 	}
+}
+
+// The backup of A-B-C-D-E is A-D-C-B-E, so the old cross-connect in C and the new one
+// join the same points. Where flows have lost their cookies, the two look alike.
+func TestCrashWhileABackupCrossesANodeBackwards(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "net.csv")
+	check(t, os.WriteFile(file, []byte("A,B,1\nB,C,1\nC,D,1\nD,E,1\nA,D,50\nB,E,50\n"), 0o600))
+	onTopology(t, file, func(n *network) {
+		d, c := newDurable(n), n.roadm(3)
+		d.created(d.do("POST", "/v1/lightpaths", `{"from": "A", "to": "E"}`))
+		d.boot(Config{Network: d.topo.Seal()})
+		d.cut(1, 2)
+		d.cut(4, 5)
+		c.Stall(true)
+		d.connectAll()
+		d.disk.set(func() { d.disk.steps = 1 }) // as the removal in C is being saved
+		c.Stall(false)
+		synctest.Wait()
+
+		c.Forget()
+		c.Script(func(change switchtest.Change) switchtest.Outcome {
+			if change.Delete != nil {
+				d.Error("C was told to remove the backup")
+			}
+			return switchtest.Obey
+		})
+		d.restart()
+		d.wantStates("up 1")
+		d.wantConnects("2/1=101 | 2/1=3/1 | 1/1=2/1 | 1/1=3/1 | 2/1=101")
+	})
 }
 
 func TestRestartLeavesLightAlone(t *testing.T) {

@@ -26,7 +26,9 @@ func (s *Service) program(lp *lightpath) {
 		}
 	}
 	for _, h := range wanted {
-		if lp.lit(h) || s.obstacle(lp, h) != nil {
+		// No record lists a hop beside its reverse: where cookies are lost, the next
+		// leader would take the new one for the old, and remove it.
+		if lp.lit(h) || s.obstacle(lp, h) != nil || lp.connect(reverse(h)) != nil {
 			continue
 		}
 		x := lp.connect(h)

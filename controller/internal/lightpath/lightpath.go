@@ -78,6 +78,9 @@ func wide(p pce.Point, slots int) southbound.Point {
 	return at
 }
 
+// reverse returns h as a path in the other direction has it. To a node they are one.
+func reverse(h pce.Hop) pce.Hop { return pce.Hop{In: h.Out, Out: h.In, Slots: h.Slots} }
+
 // clash reports whether a node cannot have both g and h.
 func clash(g, h pce.Hop) bool {
 	if g.Node() != h.Node() {

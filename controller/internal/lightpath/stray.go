@@ -23,7 +23,7 @@ func (s *Service) expectLate(x *crossConnect) {
 // holds reports whether a lightpath has a cross-connect between the points of h.
 func (s *Service) holds(h pce.Hop) bool {
 	for lp := range s.nodes[h.Node()].users {
-		if lp.connect(h) != nil || lp.connect(pce.Hop{In: h.Out, Out: h.In, Slots: h.Slots}) != nil {
+		if lp.connect(h) != nil || lp.connect(reverse(h)) != nil {
 			return true
 		}
 	}
