@@ -8,7 +8,6 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/roadmd/roadmd/controller/internal/interdomain"
-	"github.com/roadmd/roadmd/controller/internal/store"
 	"github.com/roadmd/roadmd/internal/httpapi"
 	"github.com/roadmd/roadmd/internal/pce"
 	"github.com/roadmd/roadmd/internal/topology"
@@ -51,13 +50,6 @@ func (c *Controller) InterdomainAddr() net.Addr {
 		return nil
 	}
 	return c.domainPeers.Addr()
-}
-
-func (c *Controller) recoverDomain(term *store.Term) error {
-	if c.domain == nil {
-		return nil
-	}
-	return c.domain.Recover(term)
 }
 
 func (c *Controller) serveDomains(ctx context.Context) {

@@ -49,21 +49,7 @@ func (c *Controller) takeOffice(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := c.lightpaths.Recover(term, c.survey != nil); err != nil {
-		term.Resign()
-		return err
-	}
-	if c.groomer != nil {
-		if err := c.groomer.Recover(term); err != nil {
-			c.lightpaths.Stop()
-			c.lightpaths.Wait()
-			term.Resign()
-			return err
-		}
-	}
-	if err := c.recoverDomain(term); err != nil {
-		c.lightpaths.Stop()
-		c.lightpaths.Wait()
+	if err := c.recoverFrom(term); err != nil {
 		term.Resign()
 		return err
 	}
@@ -73,6 +59,23 @@ func (c *Controller) takeOffice(ctx context.Context) error {
 	defer c.mu.Unlock()
 	c.office = o
 	return nil
+}
+
+// recoverFrom reads the store. Lightpaths come last, and stay stopped until then: a
+// request of the last term may still be at work, and must not remove their light on
+// the word of its old records.
+func (c *Controller) recoverFrom(term *store.Term) error {
+	if c.groomer != nil {
+		if err := c.groomer.Recover(term); err != nil {
+			return err
+		}
+	}
+	if c.domain != nil {
+		if err := c.domain.Recover(term); err != nil {
+			return err
+		}
+	}
+	return c.lightpaths.Recover(term, c.survey != nil)
 }
 
 // leaveOffice hangs up on every switch, and only then lets another controller lead.

@@ -44,6 +44,8 @@ func find(records []record, name string) (record, error) {
 // Recover replaces the services with those in the store, and keeps them there from
 // now on. It sends nothing. A record that cannot be read is an error, because its
 // light would be taken for a leftover.
+//
+// It waits for any change of the last term, so call it while Lightpaths is stopped.
 func (g *Groomer) Recover(term *store.Term) error {
 	stored, err := term.Read(table)
 	if err != nil {

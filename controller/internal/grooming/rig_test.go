@@ -128,7 +128,7 @@ func (r *rig) restart() {
 		Topology: r.topo, Lightpaths: lightpaths, Switches: r, Log: zap.NewNop(),
 		Transponder: pce.DeepRMSA().Transponder(),
 	})
-	r.must(errors.Join(lightpaths.Recover(d.term, false), g.Recover(d.term)))
+	r.must(errors.Join(g.Recover(d.term), lightpaths.Recover(d.term, false)))
 	r.Groomer, r.lightpaths, r.disk = g, lightpaths, d
 
 	ctx, cancel := context.WithCancel(r.Context())

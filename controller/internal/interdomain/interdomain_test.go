@@ -149,6 +149,37 @@ func TestRestartKeepsOnlyWhatWasUp(t *testing.T) {
 	})
 }
 
+// The write that put it on record as up seemed to fail, so its set-up would undo it.
+func TestStalledSetUpChangesNothingInALaterTerm(t *testing.T) {
+	s, disk := newB(t), store.Memory()
+	lead := func() {
+		term, err := disk.Campaign(t.Context(), "")
+		must(t, err)
+		t.Cleanup(term.Resign)
+		must(t, s.Recover(term))
+	}
+	lead()
+	stale, err := s.begin(terms{ID: "id", Upstream: "a"})
+	must(t, err)
+	must(t, s.advance(stale, func(*progress) {}))
+	must(t, s.advance(newPath(stale.record, s.term), func(g *progress) { g.State = lightpath.Up }))
+	s.term.Resign()
+	lead()
+
+	for step, err := range map[string]error{
+		"advance": s.advance(stale, func(g *progress) { g.Bound = true }),
+		"undo":    s.undo(t.Context(), stale, time.Minute),
+		"remove":  s.remove(t.Context(), stale),
+	} {
+		if err == nil {
+			t.Errorf("%s succeeded after its term", step)
+		}
+	}
+	if rows, _ := s.term.Read(table); !strings.Contains(string(rows["id"]), `"state":"up"`) || s.find("id") == nil {
+		t.Errorf("the store has %s, and the list %v; want it up", rows, s.List())
+	}
+}
+
 // leavesNothing is true of any body, since no agent is connected.
 func leavesNothing(t *testing.T, s *Service, body string) {
 	w := send(s, secretA, http.MethodPost, "", body)
