@@ -134,7 +134,7 @@ func New(cfg Config) (_ *Lab, err error) {
 		return nil, err
 	}
 	if l.topo.Flexible && slices.ContainsFunc(l.profiles, func(p string) bool { return !strings.EqualFold(p, "optical") }) {
-		return nil, fmt.Errorf("topology %s has a flexible grid, which needs the optical profile, not %s", l.topo.Name, cfg.Profile)
+		return nil, fmt.Errorf("the topology has a flexible grid, which needs the optical profile, not %s", cfg.Profile)
 	}
 	defer func() {
 		if err != nil {
@@ -183,6 +183,9 @@ func splitProfiles(list string, nodes int) ([]string, error) {
 }
 
 func (l *Lab) addController() (err error) {
+	if len(l.cfg.Controllers) > 0 && (l.cfg.Discover != "" || l.cfg.Edge != "") {
+		return errors.New("discovery and the edge belong to the reference controller, so they cannot go with other controllers")
+	}
 	if len(l.cfg.Controllers) > 0 || len(l.domains) > 0 {
 		return l.addDomainControllers()
 	}

@@ -20,6 +20,7 @@ func demoCommand() *cobra.Command {
 	var cfg lab.Config
 	commandTimeFlag(cmd, &cfg.CommandTime)
 	profileFlag(cmd, &cfg.Profile)
+	pairFlowsFlag(cmd, &cfg)
 	format := cli.FormatFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		story := cmd.OutOrStdout()

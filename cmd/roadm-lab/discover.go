@@ -21,7 +21,7 @@ func discoverCommand() *cobra.Command {
 		Use:     "discover",
 		Short:   "Have the controller find a network's links by test tones; fail unless it finds exactly those",
 		Example: "  roadm-lab discover --topology mesh-9 --fibers 3\n  roadm-lab discover --topology mesh-14 --fibers 10 --channels 10 --method all",
-		Args:    cobra.NoArgs,
+		Args:    flagsOnly,
 	}
 	cfg := lab.Config{CommandTime: emulator.NoDelay}
 	topologyFlag(cmd, &cfg.Topology)

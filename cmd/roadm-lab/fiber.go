@@ -13,7 +13,7 @@ import (
 
 // fiberCommand calls the lab's route that is named verb.
 func fiberCommand(verb, short string) *cobra.Command {
-	cmd := &cobra.Command{Use: verb + " A B", Short: short, Args: cobra.ExactArgs(2)}
+	cmd := &cobra.Command{Use: verb + " A B", Short: short, Args: explainArgs(cobra.ExactArgs(2), "name the nodes at the two ends of the fiber")}
 	client := &httpapi.Client{Server: "the lab", Flag: "--http"}
 	cmd.Flags().StringVar(&client.Address, "http", defaultHTTP, "`address` of the lab")
 	cmd.Flags().StringVar(&client.TokenFile, "token-file", "", "`file` that holds the lab's token")

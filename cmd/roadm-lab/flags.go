@@ -3,11 +3,13 @@ package main
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/roadmd/roadmd/agent"
 	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/lab"
 	"github.com/roadmd/roadmd/lab/emulator"
@@ -21,6 +23,19 @@ const profileUsage = "the agents' OpenFlow `profile`: mapping, circuit, optical,
 
 func profileFlag(cmd *cobra.Command, into *string) {
 	cmd.Flags().StringVar(into, "profile", "mapping", profileUsage)
+}
+
+// pairFlowsFlag adds --pair-flows, which cfg then passes to each agent.
+func pairFlowsFlag(cmd *cobra.Command, cfg *lab.Config) {
+	pair := cmd.Flags().Bool("pair-flows", false, "have the agents make one two-way command of two opposite flows")
+	cfg.Configure = func(c *agent.Config) { c.OpenFlow.PairFlows = *pair }
+}
+
+// erlangFlag adds --erlang, a list of loads.
+func erlangFlag(cmd *cobra.Command, usage string, loads ...float64) *[]float64 {
+	value := cmd.Flags().Float64Slice("erlang", loads, usage)
+	cmd.Flags().Lookup("erlang").DefValue = strings.ReplaceAll(fmt.Sprint(loads), " ", ",") // rather than six decimals each
+	return value
 }
 
 func toneFlags(cmd *cobra.Command, cfg *lab.Config) {

@@ -21,17 +21,18 @@ func loadCommand() *cobra.Command {
 		Use:     "load CONFIG CONFIG...",
 		Short:   "Offer Poisson requests to the controllers of a running lab's domains, and check the light",
 		Example: "  roadm-lab load west.yaml east.yaml --erlang 60,120 --requests 1000",
-		Args:    cobra.MinimumNArgs(2),
+		Args:    explainArgs(cobra.MinimumNArgs(2), "give the config file of each domain's controller"),
 	}
 	cfg := load.Config{Lab: &httpapi.Client{Server: "the lab", Flag: "--http"}}
 	flags := cmd.Flags()
 	flags.StringVar(&cfg.Lab.Address, "http", defaultHTTP, "`address` of the lab")
 	flags.StringVar(&cfg.Lab.TokenFile, "token-file", "", "`file` that holds the lab's token")
-	flags.Float64SliceVar(&cfg.Erlang, "erlang", []float64{40, 60, 80, 100, 120}, "the `loads`, each starting with what the last left lit")
+	loads := erlangFlag(cmd, "the `loads`, each starting with what the last left lit", 40, 60, 80, 100, 120)
 	flags.IntVar(&cfg.Requests, "requests", 4000, "how many requests in all")
 	flags.Uint64Var(&cfg.Seed, "seed", 1, "the seed of the requests")
 	format := cli.FormatFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
+		cfg.Erlang = *loads
 		run, err := newLoad(cfg, paths)
 		if err != nil {
 			return cli.Usage(err)

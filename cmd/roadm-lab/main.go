@@ -4,7 +4,9 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"net"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -21,8 +23,23 @@ func newRoot() *cobra.Command {
 	return root
 }
 
+// explainArgs says what to do in place of cobra's count of arguments.
+func explainArgs(check cobra.PositionalArgs, advice string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if check(cmd, args) != nil {
+			return errors.New(advice)
+		}
+		return nil
+	}
+}
+
+var flagsOnly = explainArgs(cobra.NoArgs, "this command takes only flags; name a network with --topology")
+
 // setUpError marks err as bad usage, unless an address could not be had.
 func setUpError(err error) error {
+	if errors.Is(err, syscall.EADDRINUSE) {
+		return fmt.Errorf("%w; stop the lab or controller that has it, or give another address", err)
+	}
 	if _, ok := errors.AsType[*net.OpError](err); ok {
 		return err
 	}

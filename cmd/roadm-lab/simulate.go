@@ -34,20 +34,22 @@ type simulation struct {
 // simulationFlags adds the common flags to cmd, with a model's defaults.
 func simulationFlags(cmd *cobra.Command, topologyName string, requests int) *simulation {
 	s, flags := &simulation{}, cmd.Flags()
-	flags.StringVar(&s.topology, "topology", topologyName, "a file, or one of "+strings.Join(topology.Builtins(), ", "))
+	flags.StringVar(&s.topology, "topology", topologyName, "a `file`, or one of "+strings.Join(topology.Builtins(), ", "))
 	flags.IntVar(&s.study.Requests, "requests", requests, "requests to measure for each row, over all its runs")
 	flags.IntVar(&s.study.Runs, "runs", 10, "independent runs of each row, from which the 95% intervals come")
 	flags.Uint64Var(&s.study.Seed, "seed", 1, "the same seed gives the same results")
-	flags.StringVar(&s.format, "format", "text", "output format: text, csv or json")
+	flags.StringVar(&s.format, "format", "text", "output `format`: text, csv or json")
 	flags.StringVar(&s.plot, "plot", "", "also draw the results in this .svg or .png `file`")
 	return s
 }
 
-// erlangFlag adds --erlang, the loads that each get a row.
-func erlangFlag(cmd *cobra.Command, usage string, loads ...float64) *[]float64 {
-	value := cmd.Flags().Float64Slice("erlang", loads, usage)
-	cmd.Flags().Lookup("erlang").DefValue = strings.ReplaceAll(fmt.Sprint(loads), " ", ",") // rather than six decimals each
-	return value
+// checkNamed returns the error of parse for the value of a flag, with the flag's
+// name, which a model does not know.
+func checkNamed[T any](flag, value string, parse func(string) (T, error)) error {
+	if _, err := parse(value); err != nil {
+		return fmt.Errorf("%s: %w", flag, err)
+	}
+	return nil
 }
 
 // sweep makes a row of each variant of a model at each load.

@@ -60,8 +60,14 @@ func eonCommand() *cobra.Command {
 }
 
 func (f *eonFlags) model(cmd *cobra.Command) (*eon.Model, error) {
+	if err := checkNamed("--reach", f.cfg.Reach, pce.ParseReach); err != nil {
+		return nil, err
+	}
 	if len(f.domains) > 0 {
 		return f.modelOfDomains(cmd)
+	}
+	if err := checkNamed("--policy", f.cfg.Policy, pce.ParsePolicy); err != nil {
+		return nil, err
 	}
 	t, err := f.load(cmd)
 	if err != nil {

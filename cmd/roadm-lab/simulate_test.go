@@ -93,12 +93,13 @@ func TestSimulateRefusesBadFlags(t *testing.T) {
 		"wson --channels 0":            "channels must be from 1",
 		"wson --hold 0s":               "must be positive",
 		"eon --erlang -1":              "--erlang: ",
-		"eon --policy best":            `no policy is named "best"`,
+		"eon --policy best":            `--policy: no policy is named "best"`,
+		"eon --reach far":              `--reach: "far" is not a table of reaches`,
 		"eon --domain west":            "write NAME=TOPOLOGY",
 		"eon --domain a=nsfnet --k 2":  "--k is for one domain",
 		"obs --reservation=":           "--reservation is empty",
 		"obs --reservation jit,tardis": "use jit or jet",
-		"grooming --reach far":         "not a table of reaches",
+		"grooming --reach far":         `--reach: "far" is not a table of reaches`,
 		"grooming --slots 0":           "slots must be from 1",
 	} {
 		if out, errs := simulate(t, 2, args); out != "" || !strings.Contains(errs, want) {

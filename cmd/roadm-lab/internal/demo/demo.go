@@ -13,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/roadmd/roadmd/internal/cli"
 	"github.com/roadmd/roadmd/internal/httpapi"
 	"github.com/roadmd/roadmd/internal/poll"
 	"github.com/roadmd/roadmd/lab"
@@ -36,7 +37,7 @@ func Run(ctx context.Context, cfg lab.Config, w io.Writer) ([]Step, error) {
 	cfg.Discover, cfg.ToneTime = "coded", toneTime
 	d, err := newDemo(cfg, w)
 	if err != nil {
-		return nil, err
+		return nil, cli.Usage(err) // Every port is a free one, so only cfg can be at fault.
 	}
 	return d.run(ctx)
 }

@@ -42,6 +42,10 @@ var (
 	alarm           = regexp.MustCompile(`REPT ALM.*`)
 )
 
+// notOptical is how the controller learns that an agent speaks mapping. It is no
+// fault, but would read as one.
+const notOptical = "ERROR BAD_REQUEST/BAD_EXPERIMENTER for SPECTRUM_REQUEST"
+
 func (s *story) hear(m lab.Message) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -64,7 +68,7 @@ func (s *story) excerpt(m lab.Message) string {
 	text := strings.Join(strings.Fields(m.Text), " ")
 	switch {
 	case !m.TL1:
-		if notableOpenFlow.MatchString(text) {
+		if notableOpenFlow.MatchString(text) && text != notOptical {
 			return text
 		}
 	case m.Down:
