@@ -5,6 +5,6 @@ topology: ring.yaml
 
 # With no host, each listener is on loopback. For anywhere else, see docs/tls.md.
 openflow:
-  listen: 127.0.0.1:6653   # agents dial this, in the mapping profile
+  listen: 127.0.0.1:6653   # agents dial this, in any profile
 http:
   listen: 127.0.0.1:8080   # the API, which roadmctl calls
