@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -285,4 +286,88 @@ func TestARepeatedSlowSETActsOnce(t *testing.T) {
 		t.Fatalf("want repeats and then success, got %v:\n%s", err, out)
 	}
 	same(t, "commands", fmt.Sprint(len(r.changes()), r.lit()), "1 [101>2028]")
+}
+
+// An old copy of the state file knows the VLAN's circuit, and not the row's.
+func TestAVLANNeverInheritsAnotherCircuit(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, switchedBySNMP, keepsState)
+	r.sets("vlan.128 i 4 egress.128 x 50")
+	r.stop()
+	unrecorded := r.crossConnect(1, 3, 28)
+	unrecorded.TwoWay = true
+	r.must(r.device.Connect(unrecorded, "roadmd-2-snmp"))
+	r.start()
+	for _, teardown := range []string{"egress.128 x 40", "egress.128 x 00", "vlan.128 i 6"} {
+		r.setFails(teardown, "inconsistentValue", 1)
+	}
+	same(t, "cross-connects", r.lit(), []string{"101>2028", "1028>3028"})
+}
+
+func TestASETThatLeavesACircuitSaysSo(t *testing.T) {
+	t.Parallel()
+	const rows, vlans = "row.1.2.ch28 i 4 row.2.3.ch28 i 4", "vlan.105 i 4 egress.105 x C0 vlan.106 i 4 egress.106 x C0"
+	for name, tt := range map[string]struct{ request, thenDenied string }{
+		"rows":             {rows, "DLT-"},
+		"VLANs":            {vlans, "DLT-"},
+		"table unreadable": {rows, ""}, // Every verb.
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			r := newRig(t, switchedBySNMP)
+			var failing atomic.Bool
+			r.device.Intercept(func(c emulator.Command) (f emulator.Fault) {
+				if c.Verb == "ENT-OCHNC" && r.device.Count(c.Verb) == 2 || failing.Load() && strings.HasPrefix(c.Verb, tt.thenDenied) {
+					failing.Store(true)
+					f.Deny = "SROF"
+				}
+				return f
+			})
+			r.setFails(tt.request, "undoFailed", 0)
+			same(t, "cross-connects left", len(r.lit()), 1)
+		})
+	}
+}
+
+func TestSNMPShowsAPairAsTwoFlowsAndLeavesItAlone(t *testing.T) {
+	t.Parallel()
+	r := newIdleRig(t, switchedBySNMP)
+	pair := r.crossConnect(2, 101, 28)
+	pair.TwoWay = true
+	r.must(r.device.Connect(pair, "roadmd-2-mapping-pair"))
+	r.start()
+	r.column("owner", "2.101.ch28=mapping 101.2.ch28=mapping")
+	r.column("direction", "2.101.ch28=1 101.2.ch28=1")
+	r.column("egress", "1=FE000000")
+	r.setFails("row.2.101.ch28 i 6", "inconsistentValue", 1)
+	r.setFails("row.101.2.ch28 i 4 direction.101.2.ch28 i 2", "inconsistentValue", 1)
+	r.setFails("vlan.128 i 4 egress.128 x 50", "inconsistentValue", 2)
+	r.sets("vlan.128 i 6")
+	same(t, "commands", r.changes(), nil)
+
+	r.dial(openflow.V13).Must(deleteFlows(101))
+	r.column("owner", "2.101.ch28=mapping")
+}
+
+func TestChannelStatusFollowsLocksAndAlarms(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, switchedBySNMP)
+	c := r.dial(openflow.V13)
+	status := func(want string) {
+		t.Helper()
+		const oper = " .1.3.6.1.2.1.2.2.1.8."
+		r.eventually("line 2 and its channels 5 and 6 are "+want, func() bool {
+			out, err := r.asDragon("snmpget", oper+"2"+oper+"2005"+oper+"2006", "-Oqv")
+			return err == nil && strings.HasSuffix(strings.Join(strings.Fields(out), " "), want)
+		})
+	}
+	c.Must(portMod(c, 2005, openflow.ConfigDown, openflow.ConfigDown), addFlow(102, 2006))
+	status("1 2 1")
+	c.Must(portMod(c, 2005, 0, openflow.ConfigDown))
+	status("1 1 1")
+	cut := lossOfSignal("LINE-1-2-2-RX")
+	r.must(r.device.Raise(cut))
+	status("2 7 7")
+	r.device.Clear(cut)
+	status("1 1 1")
 }

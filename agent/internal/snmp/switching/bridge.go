@@ -45,8 +45,8 @@ type bridge struct {
 
 type vlan struct {
 	vlanSettings
-	// circuits has more than one only if their records were lost: a mark does not
-	// say which table made a circuit.
+	// circuits has more than one only if a record was lost: a mark does not say
+	// which table made a circuit.
 	circuits []*fabric.Circuit
 }
 
@@ -55,18 +55,14 @@ func bridgeOf(s *fabric.State, set *settings) bridge {
 	for id, v := range set.VLANs {
 		b.vlans[id] = vlan{vlanSettings: v}
 	}
-	circuits := s.Circuits()
-	// A circuit that is known to be the VLAN's goes before any that might be.
-	for _, note := range []string{byVLAN, ""} {
-		for _, c := range circuits {
-			if c.Owner != owner || !c.TwoWay || string(c.Note) != note {
-				continue
-			}
-			id := vlanBase + channelOf(s.Node(), c.Slice)
-			if v := b.vlans[id]; id != vlanBase && (v.circuits == nil || string(v.circuits[0].Note) == note) {
-				v.circuits = append(v.circuits, c)
-				b.vlans[id] = v
-			}
+	// A circuit that might be the VLAN's counts even beside one that is known to be.
+	// Were it hidden, it would take the other's place in mid-teardown, and be cut too.
+	for _, c := range s.Circuits() {
+		channel := channelOf(s.Node(), c.Slice)
+		if c.Owner == owner && c.TwoWay && string(c.Note) != byRow && channel != 0 {
+			v := b.vlans[vlanBase+channel]
+			v.circuits = append(v.circuits, c)
+			b.vlans[vlanBase+channel] = v
 		}
 	}
 	return b

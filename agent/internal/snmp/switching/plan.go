@@ -2,14 +2,12 @@ package switching
 
 import (
 	"cmp"
-	"errors"
 	"slices"
 
 	"github.com/gosnmp/gosnmp"
 
 	"github.com/roadmd/roadmd/agent/internal/fabric"
 	"github.com/roadmd/roadmd/optical"
-	"github.com/roadmd/roadmd/tl1/dialect"
 )
 
 // A circuit's note names the table that made it.
@@ -117,5 +115,3 @@ func (p *plan) taken(s *fabric.State, i int, port uint32, out bool) bool {
 		})
 	})
 }
-
-func unsupported(err error) bool { return errors.Is(err, dialect.ErrUnsupported) }

@@ -17,6 +17,7 @@ import (
 	"github.com/roadmd/roadmd/agent/internal/snmp/mib"
 	"github.com/roadmd/roadmd/agent/internal/store"
 	"github.com/roadmd/roadmd/portemu"
+	"github.com/roadmd/roadmd/tl1/dialect"
 )
 
 const owner fabric.Owner = "snmp"
@@ -63,7 +64,7 @@ func (t *Tables) Set(ctx context.Context, who string, bindings []mib.Binding) er
 	if err == nil {
 		err = t.apply(ctx, who, r)
 	}
-	if refusal := new(mib.SetError); errors.As(err, &refusal) {
+	if refusal, ok := errors.AsType[*mib.SetError](err); ok {
 		t.refused(who, refusal.Err.Error())
 	}
 	return err
@@ -103,7 +104,7 @@ func (t *Tables) apply(ctx context.Context, who string, r *request) error {
 
 // explain gives a failed change its status (RFC 3416, 4.2.5).
 func (t *Tables) explain(p *plan, err error) error {
-	if refusal := new(mib.SetError); errors.As(err, &refusal) {
+	if refusal, ok := errors.AsType[*mib.SetError](err); ok {
 		return refusal
 	}
 	e := &mib.SetError{Status: gosnmp.CommitFailed, Index: max(p.first, 1), Err: err}
@@ -112,7 +113,7 @@ func (t *Tables) explain(p *plan, err error) error {
 		e.Status, e.Index = gosnmp.UndoFailed, 0
 	case errors.Is(err, fabric.ErrReadOnly):
 		e.Status = gosnmp.NotWritable
-	case errors.Is(err, fabric.ErrClash), errors.Is(err, fabric.ErrLocked), unsupported(err):
+	case errors.Is(err, fabric.ErrClash), errors.Is(err, fabric.ErrLocked), errors.Is(err, dialect.ErrUnsupported):
 		e.Status = gosnmp.InconsistentValue
 		if p.blocked != 0 {
 			e.Index = p.blocked
@@ -125,17 +126,25 @@ func (t *Tables) explain(p *plan, err error) error {
 
 // leftTraces reports whether the device may differ from how a failed change found it.
 func (t *Tables) leftTraces(p *plan, err error) (traces bool) {
-	if errors.Is(err, fabric.ErrUnsettled) || errors.Is(err, fabric.ErrUnreachable) && p.commands > 1 {
+	// Only after several commands can the refusal of one have left another to undo.
+	mustUndo := p.commands > 1 && errors.Is(err, fabric.ErrRefused)
+	switch {
+	case errors.Is(err, fabric.ErrUnsettled),
+		errors.Is(err, fabric.ErrUnreachable) && p.commands > 1,
+		mustUndo && t.fabric.Ready() != nil: // The table cannot show how that went.
 		return true
 	}
 	t.fabric.View(func(s *fabric.State) {
 		for _, x := range p.remove {
 			traces = traces || s.Circuit(x) == nil
 		}
+		if errors.Is(err, fabric.ErrClash) && !mustUndo {
+			return // What is in the way was there before.
+		}
 		// The fabric lists an addition that it could not take back as foreign.
 		for _, c := range p.add {
 			for h := range s.Holders(c.In, false, c.Slice) {
-				traces = traces || h.Foreign != nil && h.CrossConnect() == c.CrossConnect && !errors.Is(err, fabric.ErrClash)
+				traces = traces || h.Foreign != nil && h.CrossConnect() == c.CrossConnect
 			}
 		}
 	})

@@ -121,7 +121,7 @@ func (e *vlanEdit) checkStatus(node *portemu.Node, v vlan, exists bool) error {
 
 func (e *vlanEdit) ambiguous(at position) error {
 	return at.refuse(gosnmp.InconsistentValue,
-		"VLAN %d has several circuits, since the state file was lost; remove one by the cross-connect table", e.id)
+		"VLAN %d has several circuits, as after the loss of the state file; remove one by the cross-connect table", e.id)
 }
 
 func (p *plan) destroyVLAN(e *vlanEdit, v vlan) {
