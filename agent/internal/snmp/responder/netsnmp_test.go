@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/gosnmp/gosnmp"
@@ -187,4 +188,24 @@ func TestInformsAreRepeatedAndTheQueueBounded(t *testing.T) {
 			must(receiver.WriteTo(wire(p), peer))
 		}
 	}
+}
+
+// If the queue drained more slowly than the caller's own limit fills it, a storm of
+// alarms would leave no room for a linkDown.
+func TestAStormOfTrapsDoesNotFillTheQueue(t *testing.T) {
+	receiver := must(net.ListenPacket("udp", "127.0.0.1:0"))
+	t.Cleanup(func() { _ = receiver.Close() })
+	synctest.Test(t, func(t *testing.T) {
+		cfg := testConfig()
+		cfg.Targets = []Target{{Addr: receiver.LocalAddr().String(), Community: "secret-trap"}}
+		r := newRig(cfg)
+		go r.runTarget(t.Context(), r.targets[0])
+		for i := range 3 * maxQueued {
+			r.Notify(root, turn(i))
+			time.Sleep(time.Second / 100)
+		}
+		if n := r.Dropped(); n != 0 {
+			t.Errorf("dropped %d", n)
+		}
+	})
 }

@@ -19,7 +19,6 @@ import (
 // These bounds hold for each target, so that a dead one delays no other.
 const (
 	maxQueued      = 256
-	notifyInterval = 20 * time.Millisecond // 50 a second.
 	informAttempts = 4
 	informTimeout  = 2 * time.Second
 )
@@ -46,7 +45,7 @@ func newTarget(t Target) (*target, error) {
 }
 
 // Notify queues a notification, to which it adds sysUpTime and snmpTrapOID. It never
-// blocks, and may be called before Run.
+// blocks, and may be called before Run. The caller limits the rate.
 func (r *Responder) Notify(trap mib.OID, bindings ...mib.Binding) {
 	bindings = slices.Concat(r.heading(trap), bindings)
 	for _, t := range r.targets {
@@ -81,7 +80,6 @@ func (r *Responder) runTarget(ctx context.Context, t *target) {
 				r.dropped.Add(1)
 				r.log.warn("SNMP notification not delivered", zap.String("target", t.Addr), zap.Error(err))
 			}
-			sleep.For(ctx, notifyInterval)
 		}
 	}
 }
