@@ -72,7 +72,6 @@ func (a *Agent) openFabric(cfg Config) (err error) {
 func (a *Agent) openSwitch(cfg Config) error {
 	sw, desc := a.setup.sw, cfg.OpenFlow.Description
 	sw.DatapathID, sw.Fabric, sw.Log = uint64(cfg.Node.DatapathID), a.fabric, a.log
-	sw.PairFlows = cfg.OpenFlow.PairFlows
 	sw.Description = openflow.DescReply{
 		Manufacturer: cmp.Or(desc.Manufacturer, "roadmd"),
 		Hardware:     cmp.Or(desc.Hardware, a.setup.fabric.Device.Dialect().String()),
@@ -151,6 +150,9 @@ func (a *Agent) Run(ctx context.Context) error {
 	}
 	if a.cfg.ReadOnly {
 		a.log.Info("read_only is set, so every change will be refused")
+	}
+	if err := a.setup.cannotPair; err != nil {
+		a.log.Warn(err.Error())
 	}
 	g, ctx := errgroup.WithContext(ctx)
 	g.Go(func() error { return a.fabric.Run(ctx) })

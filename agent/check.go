@@ -66,7 +66,7 @@ func Check(ctx context.Context, cfg Config) (Report, error) {
 	}
 	r := s.report()
 	// After a failure, a second login could only help to lock the account.
-	if r.Tests = survey.Check(ctx, s.target()); r.Failures() > 0 {
+	if r.Tests = append(r.Tests, survey.Check(ctx, s.target())...); r.Failures() > 0 {
 		return r, nil
 	}
 	c, err := s.census(ctx)
@@ -83,7 +83,11 @@ func Check(ctx context.Context, cfg Config) (Report, error) {
 func (s *setup) report() Report {
 	device := s.fabric.Device
 	assumed := slices.DeleteFunc(device.Dialect().Entries(), func(e dialect.Entry) bool { return e.Evidence != dialect.Assumed })
-	return Report{Ports: len(device.Ports()), Assumed: assumed}
+	r := Report{Ports: len(device.Ports()), Assumed: assumed}
+	if s.cannotPair != nil {
+		r.Tests = []Test{{Name: "pair_flows", Result: survey.Skipped, Detail: s.cannotPair.Error()}}
+	}
+	return r
 }
 
 func (s *setup) target() survey.Target {

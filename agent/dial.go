@@ -69,10 +69,13 @@ func (c SSHConfig) dialer(address string, account func() (user, password string)
 	dial := tl1.SSH(address, cfg)
 	return func(ctx context.Context) (net.Conn, error) {
 		conn, err := dial(ctx)
-		if _, ok := errors.AsType[*tl1.HostKeyError](err); ok {
+		switch _, untrusted := errors.AsType[*tl1.HostKeyError](err); {
+		case untrusted:
 			err = fmt.Errorf("%w; if its console shows the same, put that key in %s", err, hostKey)
-		} else if errors.Is(err, tl1.ErrLoginRefused) {
+		case errors.Is(err, tl1.ErrLoginRefused):
 			err = fmt.Errorf("%w; check device.username and device.password", err)
+		case errors.Is(err, context.DeadlineExceeded):
+			err = fmt.Errorf("%w; check that the port serves SSH, or change device.transport", err)
 		}
 		return conn, err
 	}, nil

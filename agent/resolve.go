@@ -25,6 +25,7 @@ type setup struct {
 	controllers, listen []endpoint
 	tls                 *ofnet.Credentials
 	snmp                *snmp.Config // Nil if SNMP is off.
+	cannotPair          error        // Why pair_flows is set in vain, if it is.
 }
 
 type endpoint struct {
@@ -37,7 +38,7 @@ func (cfg Config) resolve() (*setup, error) {
 	s := &setup{}
 	for _, step := range []func(*setup) error{
 		cfg.resolveDevice, cfg.resolveLogin, cfg.resolveTimes, cfg.resolvePorts, cfg.resolveOpenFlow, cfg.resolveDescription,
-		cfg.resolveState, cfg.resolveGuards, cfg.resolveHTTP, cfg.resolveSNMP,
+		cfg.resolvePairing, cfg.resolveState, cfg.resolveGuards, cfg.resolveHTTP, cfg.resolveSNMP,
 	} {
 		if err := step(s); err != nil {
 			return nil, err
@@ -112,6 +113,16 @@ func (cfg Config) resolveTimes(s *setup) error {
 	s.fabric.PowerPoll = *cmp.Or(cfg.Device.PowerPoll, new(30*time.Second))
 	if every := s.fabric.PowerPoll; every != 0 && every < minInterval {
 		return yamlfile.Errorf("device.power_poll", "%v is below the minimum of %v; 0s means never", every, minInterval)
+	}
+	return nil
+}
+
+// resolvePairing refuses nothing, so that one setting can serve a mixed fleet.
+func (cfg Config) resolvePairing(s *setup) error {
+	s.sw.PairFlows = cfg.OpenFlow.PairFlows
+	d := s.fabric.Device.Dialect()
+	if _, err := d.Verb("connect_two_way"); err != nil && s.sw.PairFlows {
+		s.cannotPair = fmt.Errorf("openflow.pair_flows will do nothing, as dialect %v has no connect_two_way", d)
 	}
 	return nil
 }
