@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"os"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -62,7 +63,10 @@ func viewCommand(name, short string, table func(io.Writer, agentapi.Status), par
 }
 
 func readStatus(ctx context.Context, client *httpapi.Client) (s agentapi.Status, err error) {
-	if err := client.Call(ctx, http.MethodGet, agentapi.StatusRoute, nil, http.StatusOK, &s); err != nil {
+	err = client.Call(ctx, http.MethodGet, agentapi.StatusRoute, nil, http.StatusOK, &s)
+	if errors.Is(err, syscall.ECONNREFUSED) {
+		return s, fmt.Errorf("%w; check that it runs, and that its config sets http.listen", err)
+	} else if err != nil {
 		return s, err
 	}
 	if s.Device.Address == "" {

@@ -15,8 +15,17 @@ func newRoot() *cobra.Command {
 		Use:   "roadmctl",
 		Short: "Work with roadmd agents, the controller and TL1 devices",
 	}
-	root.AddCommand(newTL1Command(), dialectCommand(), lightpathCommand(), interdomainCommand(), networkCommand(), discoveryCommand(), topologyFileCommand(), onosCommand())
-	root.AddCommand(pcepCommand())
-	root.AddCommand(agentCommands()...)
+	addGroup(root, "An agent:", agentCommands()...)
+	addGroup(root, "The reference controller:", lightpathCommand(), interdomainCommand(), networkCommand(), discoveryCommand(), pcepCommand())
+	addGroup(root, "Devices and files:", newTL1Command(), dialectCommand(), topologyFileCommand(), onosCommand())
 	return root
+}
+
+// addGroup adds commands that the help lists under one title.
+func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: title, Title: title})
+	for _, cmd := range commands {
+		cmd.GroupID = title
+		root.AddCommand(cmd)
+	}
 }

@@ -25,14 +25,14 @@ type loginFlags struct {
 
 func (f *loginFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringVar(&f.config, "config", "", "an agent's config file, to log in as that agent does")
-	flags.StringVar(&f.device.Address, "device", "", "the device's HOST:PORT")
-	flags.StringVar(&f.device.Transport, "transport", "telnet", "telnet, tcp or ssh")
-	flags.StringVar(&f.device.SSH.HostKey, "host-key", "", "the device's SSH host key, as in device.ssh.host_key")
-	flags.StringVar(&f.device.Dialect, "dialect", "", "a built-in name or a file, for logging in and out")
-	flags.StringVar(&f.device.TID, "tid", "", "the node's TID")
-	flags.StringVar(&f.device.Username, "username", "", "the user to log in as")
-	flags.StringVar(&f.device.PasswordFile, "password-file", "", "a file that holds the password (default: $"+cli.PasswordVariable+", or ask)")
+	flags.StringVarP(&f.config, "config", "c", "", "an agent's config `file`, to log in as that agent does")
+	flags.StringVar(&f.device.Address, "device", "", "the device's `HOST:PORT`")
+	flags.StringVar(&f.device.Transport, "transport", "telnet", "the `kind` of connection: ssh, telnet or tcp")
+	flags.StringVar(&f.device.SSH.HostKey, "host-key", "", "the device's SSH host `key`, as in device.ssh.host_key")
+	flags.StringVar(&f.device.Dialect, "dialect", "", "a built-in `name` or a file, for logging in and out")
+	flags.StringVar(&f.device.TID, "tid", "", "the node's `TID`")
+	flags.StringVar(&f.device.Username, "username", "", "the `account` to log in as")
+	flags.StringVar(&f.device.PasswordFile, "password-file", "", "a `file` that holds the password (default: $"+cli.PasswordVariable+", or ask)")
 	flags.DurationVar(&f.device.CommandTimeout, "timeout", 30*time.Second, "how long to wait for a response")
 	for _, name := range []string{"device", "transport", "host-key", "dialect", "tid", "username", "password-file", "timeout"} {
 		cmd.MarkFlagsMutuallyExclusive("config", name)
