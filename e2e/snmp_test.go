@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"fmt"
 	"net"
 	"os"
 	"path/filepath"
@@ -138,19 +139,50 @@ func TestSNMPWalksAgreeAndSendNoTL1(t *testing.T) {
 	wantCount(t, log, "public", 0)
 }
 
-func TestSNMPCutReachesSnmptrapd(t *testing.T) {
-	outside.Program(t, "snmptrapd", "snmptrapd")
-	m, d := newSNMPManual(t), newDevice(t)
-	var trapd *process
+// startTrapd runs the manual's snmptrapd, with more options.
+func (m *snmpManual) startTrapd(options string) (trapd *process) {
+	m.t.Helper()
+	outside.Program(m.t, "snmptrapd", "snmptrapd")
 	// snmptrapd cannot say which port it got, so it tries ones that were just free.
-	eventually(t, "snmptrapd to listen", func() bool {
+	eventually(m.t, "snmptrapd to listen", func() bool {
 		free, err := net.ListenPacket("udp", "127.0.0.1:0")
-		must(t, err)
+		must(m.t, err)
 		m.manager = free.LocalAddr().String()
-		must(t, free.Close())
-		trapd = m.shell(m.command("snmptrapd"))
+		must(m.t, free.Close())
+		trapd = m.shell(strings.Replace(m.command("snmptrapd"), " udp:", " "+options+" udp:", 1))
 		return trapd.await(`NET-SNMP version|couldn't open`) == "NET-SNMP version"
 	})
+	return trapd
+}
+
+func TestSNMPInformsAndV3TrapsReachSnmptrapd(t *testing.T) {
+	const engineID, user = "80007ed9044f4e5332", "noc SHA-256 example#2 AES example#3\n"
+	m, d := newSNMPManual(t), newDevice(t)
+	// The keys of a trap belong to the agent's engine, and those of an inform to the receiver's.
+	conf := filepath.Join(m.home, "trapd")
+	must(t, os.WriteFile(conf, []byte("createUser -e 0x"+engineID+" "+user+"createUser "+user+"authUser log noc priv\n"), 0o600))
+	trapd := m.startTrapd("-c " + conf + ` -F '%P %v\n'`)
+
+	config := m.config(d)
+	text, err := os.ReadFile(config)
+	must(t, err)
+	more := fmt.Sprintf("traps, inform: true}, {address: %[1]q, user: noc}, {address: %[1]q, user: noc, inform: true}]\n  engine_id: %q", m.manager, engineID)
+	must(t, os.WriteFile(config, []byte(strings.Replace(string(text), "traps}]", more, 1)), 0o600))
+	agent := m.startAgent(config)
+
+	d.east.Cut()
+	for _, kind := range []string{"INFORM, SNMP v2c", "TRAP2, SNMP v3, user noc", "INFORM, SNMP v3, user noc"} {
+		trapd.await(kind + `.*OID: SNMPv2-MIB::coldStart`)
+		trapd.await(kind + `.*snmpTraps\.3\s.*\.8\.2 = INTEGER: 2`)
+	}
+	// The linkDown waited for the coldStart, which by now is acknowledged or counted.
+	m.await("roadmdDeviceNotificationsDropped", "Counter32: 0\n")
+	wantCount(t, agent.stop(), "example#", 0)
+}
+
+func TestSNMPCutReachesSnmptrapd(t *testing.T) {
+	m, d := newSNMPManual(t), newDevice(t)
+	trapd := m.startTrapd("")
 	m.startAgent(m.config(d))
 	trapd.await(`OID: SNMPv2-MIB::coldStart`)
 
