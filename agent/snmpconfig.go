@@ -11,6 +11,7 @@ import (
 	"github.com/gosnmp/gosnmp"
 
 	"github.com/roadmd/roadmd/agent/internal/snmp"
+	"github.com/roadmd/roadmd/agent/internal/snmp/mib"
 	"github.com/roadmd/roadmd/agent/internal/snmp/responder"
 	"github.com/roadmd/roadmd/internal/cli"
 	"github.com/roadmd/roadmd/internal/ofnet"
@@ -110,8 +111,8 @@ func (cfg Config) resolveSNMPSystem(s *setup) error {
 	for _, f := range []struct{ key, text string }{
 		{"snmp.description", c.Description}, {"snmp.contact", c.Contact}, {"snmp.location", c.Location},
 	} {
-		if len(f.text) > snmp.MaxText || strings.ContainsFunc(f.text, func(r rune) bool { return r < ' ' || r > '~' }) {
-			return yamlfile.Errorf(f.key, "SNMP carries only one line of up to %d printable ASCII characters", snmp.MaxText)
+		if len(f.text) > mib.MaxText || strings.ContainsFunc(f.text, func(r rune) bool { return r < ' ' || r > '~' }) {
+			return yamlfile.Errorf(f.key, "SNMP carries only one line of up to %d printable ASCII characters", mib.MaxText)
 		}
 	}
 	s.snmp.System = snmp.System{

@@ -26,10 +26,10 @@ const indeterminate = 2
 var (
 	alarmEntry   = roadmdObjects.With(3, 1)
 	alarmColumns = []column[alarm]{
-		{2, func(a alarm) mib.Value { return display(a.AID) }},
-		{3, func(a alarm) mib.Value { return display(a.Condition) }},
+		{2, func(a alarm) mib.Value { return mib.Display(a.AID) }},
+		{3, func(a alarm) mib.Value { return mib.Display(a.Condition) }},
 		{4, func(a alarm) mib.Value { return mib.Integer(cmp.Or(severities[a.Severity], indeterminate)) }},
-		{5, func(a alarm) mib.Value { return display(a.Text) }},
+		{5, func(a alarm) mib.Value { return mib.Display(a.Text) }},
 		{6, func(a alarm) mib.Value { return mib.Gauge(a.Port) }},
 		{7, func(a alarm) mib.Value { return mib.Ticks(a.raised) }},
 	}

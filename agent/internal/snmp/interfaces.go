@@ -54,13 +54,22 @@ func (i *iface) status(s *fabric.State) (admin, oper int) {
 	return up, up
 }
 
+func (i *iface) refresh(s *fabric.State, now uint32) {
+	was := i.oper
+	if i.admin, i.oper = i.status(s); i.oper != was {
+		i.changed = now
+	}
+}
+
 type interfaces struct {
 	all    []*iface            // In order of number.
 	ofPort map[uint32][]*iface // The port itself, then its channels.
+	// uneven marks the ports that have channels down for reasons of their own.
+	uneven map[uint32]bool
 }
 
 func newInterfaces(s *fabric.State) *interfaces {
-	t := &interfaces{ofPort: map[uint32][]*iface{}}
+	t := &interfaces{ofPort: map[uint32][]*iface{}, uneven: map[uint32]bool{}}
 	for _, p := range s.Node().Ports() {
 		t.ofPort[p.Number] = layersOf(s.Node(), p)
 		t.all = append(t.all, t.ofPort[p.Number]...)
@@ -87,16 +96,17 @@ func layersOf(node *portemu.Node, p portemu.Port) []*iface {
 // refresh brings a port and its channels up to date. It returns the port, and
 // whether that went up or down.
 func (t *interfaces) refresh(s *fabric.State, port, now uint32) (link *iface, changed bool) {
-	for _, i := range t.ofPort[port] {
-		was := i.oper
-		if i.admin, i.oper = i.status(s); i.oper != was {
-			i.changed = now
-			if i.physical() {
-				link = i
-			}
+	link, channels := t.ofPort[port][0], t.ofPort[port][1:]
+	was, wasUneven := *link, t.uneven[port]
+	link.refresh(s, now)
+	t.uneven[port] = len(s.DownChannels(port)) > 0
+	// Most events are a circuit's, and leave every channel as it was.
+	if *link != was || wasUneven || t.uneven[port] {
+		for _, i := range channels {
+			i.refresh(s, now)
 		}
 	}
-	return link, link != nil
+	return link, link.oper != was.oper
 }
 
 // stack returns the indexes of ifStackTable: a higher layer and the one below it,
@@ -126,7 +136,7 @@ func (g *Gateway) interfaceTables() []mib.Object {
 		return *i
 	}
 	return slices.Concat(
-		[]mib.Object{constant(mib2.With(2, 1), mib.Integer(len(all)))},
+		[]mib.Object{mib.Constant(mib2.With(2, 1), mib.Integer(len(all)))},
 		table(ifEntry, all, (*iface).index, []column[*iface]{
 			{ifIndex, func(i *iface) mib.Value { return mib.Integer(int(i.Number)) }},
 			{2, describe},
@@ -143,7 +153,7 @@ func (g *Gateway) interfaceTables() []mib.Object {
 			{9, func(i *iface) mib.Value { return mib.Ticks(current(i).changed) }},
 		}),
 		table(ifXEntry, all, (*iface).index, []column[*iface]{
-			{1, func(i *iface) mib.Value { return display(i.name) }},
+			{1, func(i *iface) mib.Value { return mib.Display(i.name) }},
 			{14, func(i *iface) mib.Value { return truth(i.physical()) }}, // ifLinkUpDownTrapEnable
 			{15, always[*iface](mib.Gauge(0))},                            // ifHighSpeed
 			{17, func(i *iface) mib.Value { return truth(i.physical()) }}, // ifConnectorPresent
@@ -157,7 +167,7 @@ func (g *Gateway) interfaceTables() []mib.Object {
 
 func describe(i *iface) mib.Value {
 	if i.physical() {
-		return display(i.name)
+		return mib.Display(i.name)
 	}
-	return display(fmt.Sprintf("%s %v", i.name, i.Slice.Centre))
+	return mib.Display(fmt.Sprintf("%s %v", i.name, i.Slice.Centre))
 }

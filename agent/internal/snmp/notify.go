@@ -65,6 +65,6 @@ func (g *Gateway) notifyAlarm(a alarm, cleared bool) {
 
 func (g *Gateway) notifyRefusal(who, reason string) {
 	g.notifier.send(g.notifier.refusals, setRefused,
-		mib.Binding{OID: roadmdObjects.With(5, 1, 0), Value: display(who)},
-		mib.Binding{OID: roadmdObjects.With(5, 2, 0), Value: display(reason)})
+		mib.Binding{OID: roadmdObjects.With(5, 1, 0), Value: mib.Display(who)},
+		mib.Binding{OID: roadmdObjects.With(5, 2, 0), Value: mib.Display(reason)})
 }

@@ -18,13 +18,13 @@ func (g *Gateway) systemGroup() []mib.Object {
 	const physicalLayer = 1
 	system, s := mib2.With(1), g.cfg.System
 	return []mib.Object{
-		constant(system.With(1), display(s.Description)),
-		constant(system.With(2), mib.Identifier(roadmdMIB)),
+		mib.Constant(system.With(1), mib.Display(s.Description)),
+		mib.Constant(system.With(2), mib.Identifier(roadmdMIB)),
 		mib.Scalar(system.With(3), func() mib.Value { return mib.Ticks(g.uptime()) }),
-		constant(system.With(4), display(s.Contact)),
-		constant(system.With(5), display(s.Name)),
-		constant(system.With(6), display(s.Location)),
-		constant(system.With(7), mib.Integer(physicalLayer)),
+		mib.Constant(system.With(4), mib.Display(s.Contact)),
+		mib.Constant(system.With(5), mib.Display(s.Name)),
+		mib.Constant(system.With(6), mib.Display(s.Location)),
+		mib.Constant(system.With(7), mib.Integer(physicalLayer)),
 	}
 }
 
@@ -35,14 +35,14 @@ func (g *Gateway) deviceGroup() []mib.Object {
 		mib.Scalar(device.With(1), func() mib.Value { return truth(f.Ready() == nil) }),
 		mib.Scalar(device.With(2), func() mib.Value {
 			if err := f.Ready(); err != nil {
-				return display(err.Error())
+				return mib.Display(err.Error())
 			}
-			return display("")
+			return mib.Display("")
 		}),
 		mib.Scalar(device.With(3), func() mib.Value { return truth(f.LoggedIn()) }),
-		constant(device.With(4), truth(s.ReadOnly)),
-		constant(device.With(5), display(s.Dialect)),
-		constant(device.With(6), datapathID(s.DatapathID)),
+		mib.Constant(device.With(4), truth(s.ReadOnly)),
+		mib.Constant(device.With(5), mib.Display(s.Dialect)),
+		mib.Constant(device.With(6), datapathID(s.DatapathID)),
 		mib.Scalar(device.With(7), func() mib.Value {
 			var total int
 			f.View(func(s *fabric.State) { _, total = s.Refusals() })

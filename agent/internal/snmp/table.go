@@ -2,7 +2,6 @@ package snmp
 
 import (
 	"encoding/binary"
-	"strings"
 
 	"github.com/roadmd/roadmd/agent/internal/snmp/mib"
 )
@@ -34,24 +33,6 @@ func indexesOf[R any](rows []R, index func(R) mib.OID) func() []mib.OID {
 }
 
 func always[R any](v mib.Value) func(R) mib.Value { return func(R) mib.Value { return v } }
-
-func constant(oid mib.OID, v mib.Value) mib.Object {
-	return mib.Scalar(oid, func() mib.Value { return v })
-}
-
-// MaxText is the length of the longest DisplayString (RFC 2579).
-const MaxText = 255
-
-// display returns text as a DisplayString, which holds only ASCII.
-func display(text string) mib.Value {
-	text = strings.Map(func(r rune) rune {
-		if r < ' ' || r > '~' {
-			return '?'
-		}
-		return r
-	}, text)
-	return mib.Octets(text[:min(len(text), MaxText)])
-}
 
 func truth(b bool) mib.Value {
 	if b {

@@ -57,6 +57,20 @@ func Ticks(n uint32) Value { return Value{gosnmp.TimeTicks, n} }
 // Octets returns an OCTET STRING.
 func Octets[T string | []byte](s T) Value { return Value{gosnmp.OctetString, []byte(s)} }
 
+// MaxText is the length of the longest DisplayString (RFC 2579).
+const MaxText = 255
+
+// Display returns text as a DisplayString, which holds only ASCII.
+func Display(text string) Value {
+	text = strings.Map(func(r rune) rune {
+		if r < ' ' || r > '~' {
+			return '?'
+		}
+		return r
+	}, text)
+	return Octets(text[:min(len(text), MaxText)])
+}
+
 // Identifier returns an OBJECT IDENTIFIER.
 func Identifier(o OID) Value { return Value{gosnmp.ObjectIdentifier, o.String()} }
 

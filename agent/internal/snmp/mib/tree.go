@@ -22,6 +22,9 @@ func Scalar(oid OID, value func() Value) Object {
 	return Object{oid, func() []OID { return scalarRows }, func(int) (Value, bool) { return value(), true }}
 }
 
+// Constant returns a scalar that never changes.
+func Constant(oid OID, v Value) Object { return Scalar(oid, func() Value { return v }) }
+
 // A Tree is objects in the order of their OIDs, none of which starts another.
 type Tree []Object
 

@@ -3,6 +3,7 @@ package mib
 import (
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -52,5 +53,12 @@ func TestTreeAgreesWithAList(t *testing.T) {
 		if diff := cmp.Diff([]Binding{get, next}, []Binding{tree.Get(oid), tree.Next(oid)}); diff != "" {
 			t.Fatalf("Get and Next of %v (-want +got):\n%s", oid, diff)
 		}
+	}
+}
+
+func TestDisplayIsShortASCII(t *testing.T) {
+	got := string(Display("Z\u00fcrich\x1b\xff" + strings.Repeat("x", MaxText)).Data.([]byte))
+	if len(got) != MaxText || !strings.HasPrefix(got, "Z?rich??x") {
+		t.Errorf("got %q", got)
 	}
 }

@@ -59,17 +59,14 @@ var counters = [numCounters]struct {
 }
 
 func (r *Responder) ownObjects() []mib.Object {
-	constant := func(oid mib.OID, v mib.Value) mib.Object {
-		return mib.Scalar(oid, func() mib.Value { return v })
-	}
 	objects := []mib.Object{
-		constant(snmpGroup.With(30), mib.Integer(2)), // snmpEnableAuthenTraps: disabled.
-		constant(snmpGroup.With(31), mib.Counter(0)), // snmpSilentDrops: tooBig always fits.
-		constant(snmpGroup.With(32), mib.Counter(0)), // snmpProxyDrops: this is no proxy.
-		constant(engineGroup.With(1), mib.Octets(r.engine.id)),
-		constant(engineGroup.With(2), mib.Integer(int(r.engine.boots))),
+		mib.Constant(snmpGroup.With(30), mib.Integer(2)), // snmpEnableAuthenTraps: disabled.
+		mib.Constant(snmpGroup.With(31), mib.Counter(0)), // snmpSilentDrops: tooBig always fits.
+		mib.Constant(snmpGroup.With(32), mib.Counter(0)), // snmpProxyDrops: this is no proxy.
+		mib.Constant(engineGroup.With(1), mib.Octets(r.engine.id)),
+		mib.Constant(engineGroup.With(2), mib.Integer(int(r.engine.boots))),
 		mib.Scalar(engineGroup.With(3), func() mib.Value { return mib.Integer(r.engine.time()) }),
-		constant(engineGroup.With(4), mib.Integer(maxMessage)),
+		mib.Constant(engineGroup.With(4), mib.Integer(maxMessage)),
 	}
 	for c := inPackets; c < numCounters; c++ {
 		objects = append(objects, mib.Scalar(counters[c].oid, func() mib.Value { return mib.Counter(r.counts[c].Load()) }))

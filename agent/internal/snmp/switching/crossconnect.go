@@ -31,8 +31,6 @@ const (
 	twoWay = 2
 )
 
-const maxText = 255 // Of a DisplayString.
-
 // A row is one direction of a circuit, so that a two-way one is found under
 // whichever end it was made from.
 type row struct {
@@ -96,13 +94,11 @@ func crossConnectObjects(node *portemu.Node, rows func() []row) []mib.Object {
 	return []mib.Object{
 		column(columnDirection, func(r row) mib.Value { return mib.Integer(directionOf(r.CrossConnect)) }),
 		column(columnChannel, func(r row) mib.Value { return mib.Gauge(channelOf(node, r.Slice)) }),
-		column(columnOwner, func(r row) mib.Value { return text(r.owner) }),
-		column(columnOrigin, func(r row) mib.Value { return text(r.origin) }),
+		column(columnOwner, func(r row) mib.Value { return mib.Display(r.owner) }),
+		column(columnOrigin, func(r row) mib.Value { return mib.Display(r.origin) }),
 		column(columnStatus, func(row) mib.Value { return mib.Integer(active) }),
 	}
 }
-
-func text(s string) mib.Value { return mib.Octets(strings.ToValidUTF8(s[:min(len(s), maxText)], "")) }
 
 func directionOf(x optical.CrossConnect) int {
 	if x.TwoWay {
