@@ -283,8 +283,11 @@ func TestCrashWhileABackupCrossesANodeBackwards(t *testing.T) {
 		d.boot(Config{Network: d.topo.Seal()})
 		d.cut(1, 2)
 		d.cut(4, 5)
+		d.connect(c)
 		c.Stall(true)
-		d.connectAll()
+		for _, other := range []int{1, 2, 4, 5} {
+			d.connect(d.roadm(other))
+		}
 		d.disk.set(func() { d.disk.steps = 1 }) // as the removal in C is being saved
 		c.Stall(false)
 		synctest.Wait()
