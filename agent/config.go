@@ -151,11 +151,11 @@ func LoadConfig(path string) (Config, error) {
 	}
 	l := loader{file, filepath.Dir(path)}
 	if dialect.IsPath(cfg.Device.Dialect) {
-		l.anchor("device.dialect", &cfg.Device.Dialect)
+		file.Anchor(l.dir, "device.dialect", &cfg.Device.Dialect)
 	}
-	l.anchor("device.ssh.known_hosts_file", &cfg.Device.SSH.KnownHostsFile)
-	l.anchor("device.ssh.key_file", &cfg.Device.SSH.KeyFile)
-	l.anchor("state_dir", &cfg.StateDir)
+	file.Anchor(l.dir, "device.ssh.known_hosts_file", &cfg.Device.SSH.KnownHostsFile)
+	file.Anchor(l.dir, "device.ssh.key_file", &cfg.Device.SSH.KeyFile)
+	file.Anchor(l.dir, "state_dir", &cfg.StateDir)
 	ofnet.Anchor(&cfg.OpenFlow.TLS, file, l.dir)
 	if err := l.secret("device.password", &cfg.Device.Password, &cfg.Device.PasswordFile); err != nil {
 		return Config{}, file.Locate(err)
@@ -177,12 +177,6 @@ type loader struct {
 	dir  string
 }
 
-func (l loader) anchor(key string, path *string) {
-	if *path != "" && !filepath.IsAbs(*path) && l.file.FromFile(key) {
-		*path = filepath.Join(l.dir, *path)
-	}
-}
-
 // maxSecretFile is the size of the largest file that holds a secret.
 const maxSecretFile = 4096
 
@@ -201,7 +195,7 @@ func (l loader) secret(key string, value, path *string) error {
 			return nil
 		}
 	}
-	l.anchor(fileKey, path)
+	l.file.Anchor(l.dir, fileKey, path)
 	text, err := textfile.Read(*path, maxSecretFile)
 	if *value = strings.TrimRight(string(text), "\n"); err == nil && *value == "" {
 		err = errors.New("the file is empty")

@@ -114,25 +114,24 @@ func LoadConfig(path string) (Config, error) {
 	if err := file.ApplyEnv("ROADM_CONTROLLER", &cfg); err != nil {
 		return Config{}, err
 	}
-	if t := cfg.Topology; t != "" && file.FromFile("topology") && !topology.IsBuiltin(t) && !filepath.IsAbs(t) {
-		cfg.Topology = filepath.Join(filepath.Dir(path), t)
+	dir := filepath.Dir(path)
+	if !topology.IsBuiltin(cfg.Topology) {
+		file.Anchor(dir, "topology", &cfg.Topology)
 	}
-	ofnet.Anchor(&cfg.OpenFlow.TLS, file, filepath.Dir(path))
-	httpapi.Anchor(&cfg.HTTP, file, filepath.Dir(path))
+	ofnet.Anchor(&cfg.OpenFlow.TLS, file, dir)
+	httpapi.Anchor(&cfg.HTTP, file, dir)
 	if _, err := cfg.endpoints(); err != nil {
 		return Config{}, file.Locate(err)
 	}
 	if _, _, err := cfg.Routing.check(); err != nil {
 		return Config{}, file.Locate(err)
 	}
-	if name := cfg.Store; etcd.IsURL(name) {
-		if err := etcd.CheckURL(name); err != nil {
-			return Config{}, file.Locate(yamlfile.Errorf("store", "%w", err))
-		}
-	} else if name != "" && file.FromFile("store") && !filepath.IsAbs(name) {
-		cfg.Store = filepath.Join(filepath.Dir(path), name)
+	if !etcd.IsURL(cfg.Store) {
+		file.Anchor(dir, "store", &cfg.Store)
+	} else if err := etcd.CheckURL(cfg.Store); err != nil {
+		return Config{}, file.Locate(yamlfile.Errorf("store", "%w", err))
 	}
-	interdomain.Anchor(&cfg.Interdomain, file, filepath.Dir(path))
+	interdomain.Anchor(&cfg.Interdomain, file, dir)
 	if err := interdomain.Check(cfg.Interdomain); err != nil {
 		return Config{}, file.Locate(err)
 	}

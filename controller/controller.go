@@ -27,6 +27,7 @@ import (
 	"github.com/roadmd/roadmd/internal/dpid"
 	"github.com/roadmd/roadmd/internal/ofnet"
 	"github.com/roadmd/roadmd/internal/openflow"
+	"github.com/roadmd/roadmd/internal/sleep"
 	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/tl1/dialect"
 )
@@ -250,10 +251,7 @@ func (c *Controller) accept(ctx context.Context, l net.Listener, serve func(cont
 		}
 		// Running out of descriptors passes, and must not end restoration.
 		c.log.Error("accepting a connection", zap.Stringer("address", l.Addr()), zap.Error(err))
-		select {
-		case <-time.After(time.Second):
-		case <-ctx.Done():
-		}
+		sleep.For(ctx, time.Second)
 	}
 }
 
@@ -277,10 +275,7 @@ func (c *Controller) dialAgent(ctx context.Context, address ofnet.Address) {
 			said = err.Error()
 			c.log.Warn("no connection to the agent; will keep trying", zap.String("agent", address.HostPort), zap.Error(err))
 		}
-		select {
-		case <-time.After(wait):
-		case <-ctx.Done():
-		}
+		sleep.For(ctx, wait)
 	}
 }
 

@@ -17,6 +17,7 @@ import (
 	"github.com/roadmd/roadmd/controller/internal/southbound"
 	"github.com/roadmd/roadmd/controller/internal/store"
 	"github.com/roadmd/roadmd/internal/httpapi"
+	"github.com/roadmd/roadmd/internal/sleep"
 )
 
 const (
@@ -107,10 +108,7 @@ func (c *Controller) lead(ctx context.Context) {
 		if err := c.serveTerm(ctx); ctx.Err() == nil {
 			c.log.Error("not leading; whatever is lit stays lit", zap.Error(err))
 		}
-		select {
-		case <-time.After(campaignPause):
-		case <-ctx.Done():
-		}
+		sleep.For(ctx, campaignPause)
 	}
 }
 

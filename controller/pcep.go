@@ -4,12 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"net/netip"
 	"strings"
 
 	"go.uber.org/zap"
 
 	"github.com/roadmd/roadmd/controller/internal/pcep"
+	"github.com/roadmd/roadmd/internal/loopback"
 	"github.com/roadmd/roadmd/internal/ofnet"
 	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/internal/yamlfile"
@@ -39,8 +39,7 @@ func (p PCEPConfig) address() (string, error) {
 	if err != nil {
 		return "", yamlfile.Errorf(key, "%q is not host:port, like 127.0.0.1:4189", p.Listen)
 	}
-	ip, err := netip.ParseAddr(host)
-	if loopback := err == nil && ip.IsLoopback() || strings.EqualFold(host, "localhost"); !loopback && !p.AllowPlaintext {
+	if !loopback.Is(host) && !p.AllowPlaintext {
 		return "", yamlfile.Errorf(key, "%s is beyond loopback, and PCEP lets anybody remove a service; to accept that, set pcep.allow_plaintext (in the lab, --pcep-allow-plaintext)", host)
 	}
 	return address, nil

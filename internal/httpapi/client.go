@@ -119,7 +119,7 @@ func (c *Client) send(ctx context.Context, method, path string, request any) (*h
 
 // credentials adds the token to req, and returns a transport that trusts CAFile.
 func (c *Client) credentials(req *http.Request) (http.RoundTripper, error) {
-	token, err := readToken(c.Token, c.TokenFile)
+	token, err := ReadToken(c.Token, c.TokenFile)
 	if err != nil {
 		return nil, err
 	}

@@ -55,7 +55,7 @@ type Endpoint struct {
 // *yamlfile.KeyError.
 func Check(c Config) (e Endpoint, err error) {
 	e.address = c.Listen
-	if e.token, err = readToken(c.Token, c.TokenFile); err != nil {
+	if e.token, err = ReadToken(c.Token, c.TokenFile); err != nil {
 		key := "http.token"
 		if c.TokenFile != "" {
 			key += "_file"
@@ -75,9 +75,9 @@ func Check(c Config) (e Endpoint, err error) {
 	return e, nil
 }
 
-// readToken returns the token that is given or is in the file, or "" for neither.
+// ReadToken returns the token that is given or is in the file, or "" for neither.
 // No error quotes it.
-func readToken(token, path string) (string, error) {
+func ReadToken(token, path string) (string, error) {
 	switch {
 	case token == "" && path == "":
 		return "", nil

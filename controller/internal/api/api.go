@@ -42,12 +42,14 @@ func routes(s *lightpath.Service, discovered func() survey.Status, groomer *groo
 	feed := events.NewFeed(s)
 	l := lightpaths{s, newMetrics(feed)}
 	p, x := services{groomer}, crossings{domain}
+	ifGrooming := onlyIf(groomer != nil, "there are no services, because the topology has no packet_nodes")
+	ifDomain := onlyIf(domain != nil, "this controller has no domain; set interdomain.domain")
 	return map[string]httpapi.Methods{
 		"/v1/lightpaths":            {"GET": view(s.List), "POST": l.create},
 		"/v1/lightpaths/{id}":       {"GET": l.get, "DELETE": l.delete},
 		"/v1/lightpaths/{id}/trace": {"GET": l.trace},
-		"/v1/services":              {"GET": view(p.list), "POST": p.ifGrooming(p.create)},
-		"/v1/services/{name}":       {"GET": p.ifGrooming(p.get), "DELETE": p.ifGrooming(p.delete)},
+		"/v1/services":              {"GET": view(p.list), "POST": ifGrooming(p.create)},
+		"/v1/services/{name}":       {"GET": ifGrooming(p.get), "DELETE": ifGrooming(p.delete)},
 		"/v1/virtual-links":         {"GET": view(p.links)},
 		"/v1/topology":              {"GET": view(s.Network)},
 		"/v1/alarms":                {"GET": view(func() []events.Alarm { return feed.Snapshot().Alarms })},
@@ -57,9 +59,21 @@ func routes(s *lightpath.Service, discovered func() survey.Status, groomer *groo
 		"/metrics":                  {"GET": l.metrics.ServeHTTP},
 		"/readyz":                   {"GET": httpapi.Readiness(func() error { return nil }).ServeHTTP},
 
-		"/v1/interdomain":                 {"GET": x.ifOn(view(domain.Counts))},
-		"/v1/interdomain/lightpaths":      {"GET": x.ifOn(view(domain.List)), "POST": x.ifOn(x.create)},
-		"/v1/interdomain/lightpaths/{id}": {"GET": x.ifOn(x.get), "DELETE": x.ifOn(x.delete)},
+		"/v1/interdomain":                 {"GET": ifDomain(view(domain.Counts))},
+		"/v1/interdomain/lightpaths":      {"GET": ifDomain(view(domain.List)), "POST": ifDomain(x.create)},
+		"/v1/interdomain/lightpaths/{id}": {"GET": ifDomain(x.get), "DELETE": ifDomain(x.delete)},
+	}
+}
+
+// onlyIf returns a wrapper for the routes of a part that may be off. They then say why.
+func onlyIf(on bool, whyNot string) func(http.HandlerFunc) http.HandlerFunc {
+	return func(serve http.HandlerFunc) http.HandlerFunc {
+		if on {
+			return serve
+		}
+		return func(w http.ResponseWriter, _ *http.Request) {
+			httpapi.Refuse(w, http.StatusNotFound, string(lightpath.NotFound), whyNot)
+		}
 	}
 }
 
@@ -80,20 +94,12 @@ type lightpaths struct {
 
 func (l lightpaths) get(w http.ResponseWriter, r *http.Request) {
 	status, err := l.service.Get(r.PathValue("id"))
-	if err != nil {
-		fail(w, err)
-		return
-	}
-	httpapi.Reply(w, http.StatusOK, status)
+	answer(w, http.StatusOK, status, err)
 }
 
 func (l lightpaths) trace(w http.ResponseWriter, r *http.Request) {
 	trace, err := l.service.Trace(r.Context(), r.PathValue("id"))
-	if err != nil {
-		fail(w, err)
-		return
-	}
-	httpapi.Reply(w, http.StatusOK, trace)
+	answer(w, http.StatusOK, trace, err)
 }
 
 func (l lightpaths) create(w http.ResponseWriter, r *http.Request) {
@@ -124,6 +130,15 @@ func (l lightpaths) delete(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	w.WriteHeader(http.StatusNoContent)
+}
+
+// answer replies with body, unless there is an error.
+func answer(w http.ResponseWriter, status int, body any, err error) {
+	if err != nil {
+		fail(w, err)
+		return
+	}
+	httpapi.Reply(w, status, body)
 }
 
 func fail(w http.ResponseWriter, err error) {

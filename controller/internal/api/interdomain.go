@@ -4,7 +4,6 @@ import (
 	"net/http"
 
 	"github.com/roadmd/roadmd/controller/internal/interdomain"
-	"github.com/roadmd/roadmd/controller/internal/lightpath"
 	"github.com/roadmd/roadmd/internal/httpapi"
 )
 
@@ -13,22 +12,9 @@ const crossingExample = `{"from": "W1", "to": "10.2.0.7", "rate_gbps": 100, "dur
 // crossings are the lightpaths across domains. service is nil unless one is configured.
 type crossings struct{ service *interdomain.Service }
 
-func (c crossings) ifOn(serve http.HandlerFunc) http.HandlerFunc {
-	if c.service != nil {
-		return serve
-	}
-	return func(w http.ResponseWriter, _ *http.Request) {
-		httpapi.Refuse(w, http.StatusNotFound, string(lightpath.NotFound), "this controller has no domain; set interdomain.domain")
-	}
-}
-
 func (c crossings) get(w http.ResponseWriter, r *http.Request) {
 	status, err := c.service.Get(r.PathValue("id"))
-	if err != nil {
-		fail(w, err)
-		return
-	}
-	httpapi.Reply(w, http.StatusOK, status)
+	answer(w, http.StatusOK, status, err)
 }
 
 func (c crossings) create(w http.ResponseWriter, r *http.Request) {
@@ -37,12 +23,10 @@ func (c crossings) create(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	status, err := c.service.Create(r.Context(), request)
-	if err != nil {
-		fail(w, err)
-		return
+	if err == nil {
+		w.Header().Set("Location", "/v1/interdomain/lightpaths/"+status.ID)
 	}
-	w.Header().Set("Location", "/v1/interdomain/lightpaths/"+status.ID)
-	httpapi.Reply(w, http.StatusCreated, status)
+	answer(w, http.StatusCreated, status, err)
 }
 
 func (c crossings) delete(w http.ResponseWriter, r *http.Request) {

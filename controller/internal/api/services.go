@@ -5,7 +5,6 @@ import (
 	"net/url"
 
 	"github.com/roadmd/roadmd/controller/internal/grooming"
-	"github.com/roadmd/roadmd/controller/internal/lightpath"
 	"github.com/roadmd/roadmd/internal/httpapi"
 )
 
@@ -26,15 +25,6 @@ func (s services) links() []grooming.VirtualLink {
 		return []grooming.VirtualLink{}
 	}
 	return s.groomer.VirtualLinks()
-}
-
-func (s services) ifGrooming(serve http.HandlerFunc) http.HandlerFunc {
-	if s.groomer != nil {
-		return serve
-	}
-	return func(w http.ResponseWriter, _ *http.Request) {
-		httpapi.Refuse(w, http.StatusNotFound, string(lightpath.NotFound), "there are no services, because the topology has no packet_nodes")
-	}
 }
 
 func (s services) get(w http.ResponseWriter, r *http.Request) {
@@ -68,12 +58,4 @@ func (s services) delete(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	w.WriteHeader(http.StatusNoContent)
-}
-
-func answer(w http.ResponseWriter, status int, service grooming.Service, err error) {
-	if err != nil {
-		fail(w, err)
-		return
-	}
-	httpapi.Reply(w, status, service)
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/roadmd/roadmd/internal/dpid"
 	"github.com/roadmd/roadmd/internal/openflow"
+	"github.com/roadmd/roadmd/internal/sleep"
 	"github.com/roadmd/roadmd/internal/topology"
 )
 
@@ -125,10 +126,7 @@ func (l *link) run(ctx context.Context) {
 		}
 		if err != nil && ctx.Err() == nil {
 			l.log.Warn("packet link failed", zap.Error(err))
-			select {
-			case <-time.After(holdOff):
-			case <-ctx.Done():
-			}
+			sleep.For(ctx, holdOff)
 		}
 	}
 }

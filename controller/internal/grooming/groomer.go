@@ -136,8 +136,7 @@ func (g *Groomer) establish(ctx context.Context, rec *record) error {
 
 // light returns once every ROADM has answered its barrier.
 func (g *Groomer) light(ctx context.Context, l *VirtualLink) error {
-	formats := g.cfg.Transponder.Formats
-	planned := formats[slices.IndexFunc(formats, func(f pce.Format) bool { return f.Name == l.Modulation })]
+	planned, _ := g.cfg.Transponder.Find(l.Modulation) // The plan chose it from these.
 	lp, err := g.cfg.Lightpaths.Create(ctx, lightpath.Request{
 		From: l.A.Node, FromPort: l.A.AddDrop[0], To: l.B.Node, ToPort: l.B.AddDrop[0], Route: l.Route,
 		RateGbps: l.Gbps, Format: &pce.FixedFormat{Name: l.Modulation, Slots: l.Slots, ReachKm: planned.ReachKm}, Owner: owner,

@@ -9,6 +9,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/roadmd/roadmd/controller/internal/lightpath"
+	"github.com/roadmd/roadmd/internal/sleep"
 )
 
 // retryPause follows a removal that has failed.
@@ -53,10 +54,8 @@ func (g *Groomer) keepTidy(ctx context.Context) {
 			said = err.Error()
 			g.cfg.Log.Warn("part of a service is left; will keep trying to remove it", zap.Error(err))
 		}
-		select {
-		case <-time.After(retryPause):
+		if sleep.For(ctx, retryPause) {
 			g.tidyLater()
-		case <-ctx.Done():
 		}
 	}
 }

@@ -4,21 +4,17 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
-	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/roadmd/roadmd/internal/httpapi"
-	"github.com/roadmd/roadmd/internal/textfile"
 	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/internal/yamlfile"
 )
 
 const (
-	defaultLease         = 30 * time.Second
-	maxLease             = 5 * time.Minute // the longest hold
-	minSecret, maxSecret = 16, 4096
+	defaultLease = 30 * time.Second
+	maxLease     = 5 * time.Minute // the longest hold
 )
 
 // Config is the interdomain section of the controller's config.
@@ -66,16 +62,12 @@ type Peer struct {
 
 // Anchor makes the paths that file gave relative to dir, its folder.
 func Anchor(c *Config, file *yamlfile.File, dir string) {
-	anchor := func(key string, path *string) {
-		if *path != "" && !filepath.IsAbs(*path) && file.FromFile("interdomain."+key) {
-			*path = filepath.Join(dir, *path)
-		}
-	}
-	anchor("tls.cert_file", &c.TLS.CertFile)
-	anchor("tls.key_file", &c.TLS.KeyFile)
+	file.Anchor(dir, "interdomain.tls.cert_file", &c.TLS.CertFile)
+	file.Anchor(dir, "interdomain.tls.key_file", &c.TLS.KeyFile)
 	for i := range c.Peers {
-		anchor(fmt.Sprintf("peers[%d].secret_file", i), &c.Peers[i].SecretFile)
-		anchor(fmt.Sprintf("peers[%d].ca_file", i), &c.Peers[i].CAFile)
+		key := fmt.Sprintf("interdomain.peers[%d]", i)
+		file.Anchor(dir, key+".secret_file", &c.Peers[i].SecretFile)
+		file.Anchor(dir, key+".ca_file", &c.Peers[i].CAFile)
 	}
 }
 
@@ -166,9 +158,12 @@ func (c Config) peers(a atlas) (map[string]*httpapi.Client, error) {
 		if err := checkAddress(p.Address, p.CAFile != "", "ca_file"); err != nil {
 			return nil, yamlfile.Errorf(key+".address", "%w", err)
 		}
-		secret, err := p.secret()
+		if (p.Secret == "") == (p.SecretFile == "") {
+			return nil, yamlfile.Errorf(key, "give either secret or secret_file; make one with openssl rand -hex 16")
+		}
+		secret, err := httpapi.ReadToken(p.Secret, p.SecretFile)
 		if err != nil {
-			return nil, yamlfile.Errorf(key, "%w", err)
+			return nil, yamlfile.Errorf(key, "its secret: %w", err)
 		}
 		if j := slices.Index(secrets, secret); j >= 0 {
 			return nil, yamlfile.Errorf(key, "its secret is that of %s too, so either could pass for the other", c.Peers[j].Domain)
@@ -182,25 +177,6 @@ func (c Config) peers(a atlas) (map[string]*httpapi.Client, error) {
 		}
 	}
 	return peers, nil
-}
-
-func (p Peer) secret() (string, error) {
-	secret := p.Secret
-	if p.SecretFile != "" {
-		text, err := textfile.Read(p.SecretFile, maxSecret)
-		if err != nil {
-			return "", fmt.Errorf("reading the secret: %w", err)
-		}
-		secret = strings.TrimSpace(string(text))
-	}
-	if p.Secret != "" && p.SecretFile != "" || len(secret) < minSecret || len(secret) > maxSecret || !printable(secret) {
-		return "", fmt.Errorf("give either secret or secret_file, of %d to %d ASCII characters with no space; make one with openssl rand -hex 16", minSecret, maxSecret)
-	}
-	return secret, nil
-}
-
-func printable(s string) bool {
-	return !strings.ContainsFunc(s, func(r rune) bool { return r <= ' ' || r > '~' })
 }
 
 // checkAddress keeps secrets from crossing a network in the clear.

@@ -6,6 +6,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"reflect"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -84,6 +85,7 @@ func TestConfigMistakes(t *testing.T) {
 		"neighbour c is missing":  func(c *Config) { c.Peers = c.Peers[:1] },
 		"pass for the other":      func(c *Config) { c.Peers[1].Secret = secretA },
 		"either secret or secret": func(c *Config) { c.Peers[0].Secret = "" },
+		"its secret: a token is":  func(c *Config) { c.Peers[0].Secret = "short" },
 		"is not from 0 to":        func(c *Config) { c.Lease = time.Hour },
 	} {
 		c := configOfB()
@@ -182,9 +184,10 @@ func TestStalledSetUpChangesNothingInALaterTerm(t *testing.T) {
 
 // leavesNothing is true of any body, since no agent is connected.
 func leavesNothing(t *testing.T, s *Service, body string) {
+	before := s.lightpaths.Network()
 	w := send(s, secretA, http.MethodPost, "", body)
-	if w.Code >= 500 || len(s.List())+s.lightpaths.Holders() > 0 {
-		t.Errorf("%s: got %d and left %v", body, w.Code, s.List())
+	if after := s.lightpaths.Network(); w.Code >= 500 || len(s.List()) > 0 || !reflect.DeepEqual(after, before) {
+		t.Errorf("%s: got %d and left %v in %v", body, w.Code, s.List(), after)
 	}
 }
 

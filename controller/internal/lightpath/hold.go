@@ -107,13 +107,6 @@ func (s *Service) unhold(holder string) {
 	s.opened = true
 }
 
-// Holders returns how many holders have a hold.
-func (s *Service) Holders() int {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return len(s.held)
-}
-
 // lift makes what holder holds look free to a route between these ends, until
 // restore is called. The mutex must be held throughout.
 func (s *Service) lift(holder string, from, to pce.Terminal) (restore func()) {

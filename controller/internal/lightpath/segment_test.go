@@ -151,7 +151,10 @@ func TestHolds(t *testing.T) {
 	must(t, differ(west.shortest("y", w1, north).Free.Blocks(), "[{5 11}]"))
 	_, err = west.Hold("y", g.Route, []pce.Block{block(5)}, time.Millisecond)
 	must(t, err)
-	eventually(t, func() error { return differ(west.Holders(), "0") })
+	eventually(t, func() error { // The hold has the last add/drop port.
+		_, err := west.Candidates("", w1, north, 1)
+		return err
+	})
 	must(t, differ(west.shortest("", w1, north).Free.Blocks(), "[{5 11}]"))
 
 	for name, spoil := range map[string]func(*lightpath.Segment){

@@ -12,6 +12,7 @@ import (
 	"github.com/roadmd/roadmd/controller/internal/grooming"
 	"github.com/roadmd/roadmd/internal/dpid"
 	"github.com/roadmd/roadmd/internal/openflow"
+	"github.com/roadmd/roadmd/internal/sleep"
 )
 
 // holdOff follows each round of repairs, so that a switch that refuses flows, or
@@ -59,10 +60,7 @@ func (f *Fabric) Run(ctx context.Context, recorded func() []grooming.LSP) {
 		case <-ctx.Done():
 			return
 		}
-		select {
-		case <-time.After(holdOff):
-		case <-ctx.Done():
-		}
+		sleep.For(ctx, holdOff)
 	}
 }
 

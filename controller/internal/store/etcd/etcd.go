@@ -15,6 +15,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/roadmd/roadmd/controller/internal/store"
+	"github.com/roadmd/roadmd/internal/sleep"
 )
 
 // The keys under the prefix.
@@ -91,10 +92,7 @@ func (c *cluster) Campaign(ctx context.Context, address string) (*store.Term, er
 			said = err.Error()
 			c.log.Warn("etcd is not answering; will keep trying", zap.String("store", c.url), zap.Error(err))
 		}
-		select {
-		case <-time.After(retryWait):
-		case <-ctx.Done():
-		}
+		sleep.For(ctx, retryWait)
 	}
 	return nil, ctx.Err()
 }
