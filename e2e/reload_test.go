@@ -1,11 +1,14 @@
 package e2e
 
 import (
+	"crypto/tls"
 	"fmt"
 	"os"
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/roadmd/roadmd/internal/ofnet/certtest"
 )
 
 func TestReloadAndWatch(t *testing.T) {
@@ -56,4 +59,33 @@ func TestReloadAndWatch(t *testing.T) {
 	for _, hidden := range []string{mistyped, examplePassword, "alarm raised", "CANC-USER"} {
 		wantCount(t, out, hidden, 0)
 	}
+}
+
+func TestControllerReloadsCertificates(t *testing.T) {
+	t.Parallel()
+	ca := certtest.New(t, "ca")
+	files, renewed := ca.Issue("old"), ca.Issue("new")
+	config := writeTemp(t, "controller.yaml", fmt.Sprintf(`
+topology: testbed
+store: controller.db
+http: {listen: "127.0.0.1:0"}
+openflow: {listen: "tls:127.0.0.1:0", tls: {cert_file: %q, key_file: %q, ca_file: %q}}
+`, files.CertFile, files.KeyFile, files.CAFile))
+	controller := start(t, program("roadm-controller"), "--config", config)
+	address := controller.await(`listening for OpenFlow.*?(127\.0\.0\.1:\d+)`)
+	for _, step := range []struct{ from, to, logged, shown string }{
+		{renewed.CertFile, files.CertFile, "the old ones stay in use", "old"}, // Its key is not there yet.
+		{renewed.KeyFile, files.KeyFile, "reloaded", "new"},
+	} {
+		must(t, os.Rename(step.from, step.to))
+		must(t, controller.cmd.Process.Signal(syscall.SIGHUP))
+		controller.await(step.logged)
+		conn, err := tls.Dial("tcp", address, ca.Peer("agent"))
+		must(t, err)
+		if got := conn.ConnectionState().PeerCertificates[0].DNSNames[0]; got != step.shown {
+			t.Errorf("after %q it shows the %s certificate, want the %s one", step.logged, got, step.shown)
+		}
+		_ = conn.Close() // The controller may have hung up first.
+	}
+	controller.stop()
 }

@@ -29,7 +29,8 @@ func newRoot() *cobra.Command {
 		Long: `Light, restore and release lightpaths across roadmd agents.
 
 Flags override the environment (ROADM_CONTROLLER_HTTP_LISTEN and the like), which
-overrides the config file. Stopping the controller removes no lightpath.`,
+overrides the config file. Stopping the controller removes no lightpath. SIGHUP
+makes it read the files of openflow.tls again.`,
 		Example: "  roadm-controller --topology testbed\n  roadm-controller --config controller.yaml",
 		Args:    cobra.NoArgs,
 	}
@@ -43,6 +44,7 @@ overrides the config file. Stopping the controller removes no lightpath.`,
 	root.Flags().BoolVar(&trace, "trace", false, "log every OpenFlow message")
 
 	root.RunE = func(cmd *cobra.Command, _ []string) error {
+		hangUps := cli.CatchHangUps()
 		cfg, err := controller.LoadConfig(path)
 		if err != nil {
 			return cli.Usage(err)
@@ -71,7 +73,16 @@ overrides the config file. Stopping the controller removes no lightpath.`,
 		if err != nil {
 			return cli.Usage(err)
 		}
+		go hangUps.Serve(cmd.Context(), func() { reloadTLS(c, cfg.Logger) })
 		return c.Run(cmd.Context())
 	}
 	return root
+}
+
+func reloadTLS(c *controller.Controller, log *zap.Logger) {
+	if err := c.ReloadTLS(); err != nil {
+		log.Error("cannot reload the certificates; the old ones stay in use", zap.Error(err))
+		return
+	}
+	log.Info("reloaded any certificates of openflow.tls; other changes need a restart")
 }

@@ -22,7 +22,7 @@ func rootCommand() *cobra.Command {
 	}
 	load := configFlag(root)
 	root.RunE = func(cmd *cobra.Command, _ []string) error {
-		hangUps := catchHangUps()
+		hangUps := cli.CatchHangUps()
 		cfg, err := load()
 		if err != nil {
 			return err
@@ -37,7 +37,7 @@ func rootCommand() *cobra.Command {
 		if err := sdnotify.Ready(); err != nil {
 			log.Warn(err.Error())
 		}
-		go reloader{load, a, level, log}.run(cmd.Context(), hangUps)
+		go hangUps.Serve(cmd.Context(), reloader{load, a, level, log}.hangUp)
 		return a.Run(cmd.Context())
 	}
 	root.AddCommand(initCommand(), checkCommand())

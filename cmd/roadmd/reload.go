@@ -1,22 +1,10 @@
 package main
 
 import (
-	"context"
-	"os"
-	"os/signal"
-	"syscall"
-
 	"go.uber.org/zap"
 
 	"github.com/roadmd/roadmd/agent"
 )
-
-// catchHangUps keeps SIGHUP from ending the process, for the rest of its life.
-func catchHangUps() <-chan os.Signal {
-	hangUps := make(chan os.Signal, 1)
-	signal.Notify(hangUps, syscall.SIGHUP)
-	return hangUps
-}
 
 // A reloader applies the config file to a running agent.
 type reloader struct {
@@ -26,16 +14,9 @@ type reloader struct {
 	log   *zap.Logger
 }
 
-func (r reloader) run(ctx context.Context, hangUps <-chan os.Signal) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-hangUps:
-		}
-		if err := r.reload(); err != nil {
-			r.log.Error("cannot reload the config; nothing has changed", zap.Error(err))
-		}
+func (r reloader) hangUp() {
+	if err := r.reload(); err != nil {
+		r.log.Error("cannot reload the config; nothing has changed", zap.Error(err))
 	}
 }
 
