@@ -14,7 +14,9 @@ func checkCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check --config FILE",
 		Short: "Check a config against its device, changing nothing",
-		Args:  cobra.NoArgs,
+		Long: "Check a config against its device: log in, try each read operation and look up each port.\n\n" +
+			"It changes nothing. The status is 1 if a test failed, and 2 for a mistake in the file.",
+		Args: noArgs,
 	}
 	load, format := configFlag(cmd), cli.FormatFlag(cmd)
 	offline := cmd.Flags().Bool("offline", false, "check the file alone")

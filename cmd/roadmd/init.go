@@ -15,7 +15,6 @@ import (
 	"github.com/roadmd/roadmd/agent"
 	"github.com/roadmd/roadmd/internal/cli"
 	"github.com/roadmd/roadmd/internal/yamlfile"
-	"github.com/roadmd/roadmd/tl1"
 	"github.com/roadmd/roadmd/tl1/dialect"
 )
 
@@ -32,8 +31,9 @@ func initCommand() *cobra.Command {
 		Short: "Write a config from a device's inventory, changing nothing on the device",
 		Long: "Write a config from a device's inventory, changing nothing on the device.\n\n" +
 			"The password comes from --password-file, " + cli.PasswordVariable + " or a prompt, in that order.",
-		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return o.run(cmd) },
+		Example: "  roadmd init --device 192.0.2.7:3083 --username PROV1",
+		Args:    cobra.NoArgs,
+		RunE:    func(cmd *cobra.Command, _ []string) error { return o.run(cmd) },
 	}
 	f := cmd.Flags()
 	f.StringVar(&o.device.Address, "device", "", "`HOST:PORT` of the TL1 server")
@@ -68,17 +68,28 @@ func (o *initOptions) run(cmd *cobra.Command) (err error) {
 	}
 	draft, err := agent.Discover(cmd.Context(), o.device)
 	if _, ok := errors.AsType[*yamlfile.KeyError](err); ok {
-		return cli.Usage(err)
-	} else if _, ok := errors.AsType[*tl1.HostKeyError](err); ok {
-		return fmt.Errorf("%w (here, --host-key or --known-hosts)", err)
+		return cli.Usage(flagError{err})
 	} else if err != nil {
-		return err
+		return flagError{err}
 	}
 	if err := o.write(draft); err != nil {
 		return err
 	}
 	o.summarize(cmd.OutOrStdout(), draft)
 	return nil
+}
+
+// A flagError names flags in place of the keys of a config that does not exist yet.
+type flagError struct{ error }
+
+func (e flagError) Unwrap() error { return e.error }
+
+func (e flagError) Error() string {
+	return strings.NewReplacer(
+		"device.ssh.host_key", "--host-key", "device.ssh.known_hosts_file", "--known-hosts", "device.ssh", "--host-key or --known-hosts",
+		"device.address", "--device", "device.password", "the password",
+		"device.dialect", "--dialect", "device.tid", "--tid", "device.transport", "--transport", "device.username", "--username",
+	).Replace(e.error.Error())
 }
 
 // checkPaths runs before the login. It makes the paths that the config will hold

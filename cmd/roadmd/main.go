@@ -1,7 +1,9 @@
-// Command roadmd is the agent: it makes one TL1-only ROADM an OpenFlow switch.
+// Command roadmd is the agent: it makes one TL1-only ROADM an OpenFlow and SNMP device.
 package main
 
 import (
+	"fmt"
+	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -17,8 +19,12 @@ func main() { cli.Main(rootCommand()) }
 func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "roadmd --config FILE",
-		Short: "Make a TL1-only ROADM an OpenFlow switch",
-		Args:  cobra.NoArgs,
+		Short: "Make a TL1-only ROADM an OpenFlow and SNMP device",
+		Long: "Make a TL1-only ROADM an OpenFlow and SNMP device.\n\n" +
+			"Write a config with init, test it with check, and then run it. A variable like\n" +
+			"ROADMD_LOG_LEVEL overrides the key log.level. SIGHUP reloads the config.\n" +
+			"Stopping the agent removes no circuit.",
+		Args: noArgs,
 	}
 	load := configFlag(root)
 	root.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -42,6 +48,14 @@ func rootCommand() *cobra.Command {
 	}
 	root.AddCommand(initCommand(), checkCommand())
 	return root
+}
+
+// noArgs is cobra.NoArgs, which would call a config file an unknown command.
+func noArgs(cmd *cobra.Command, args []string) error {
+	if len(args) > 0 && filepath.Ext(args[0]) != "" {
+		return fmt.Errorf("a config is named by a flag: %s --config %s", cmd.CommandPath(), args[0])
+	}
+	return cobra.NoArgs(cmd, args)
 }
 
 // configFlag adds --config to cmd, and returns the function that loads it.
