@@ -10,7 +10,8 @@
 # running agent logs the cause and keeps trying.
 #
 # The environment overrides the file: ROADMD_DEVICE_PASSWORD sets
-# device.password. Write a list in YAML, and it replaces the file's:
+# device.password. A variable that is empty, or names no key, is ignored. Write a
+# list in YAML, and it replaces the file's:
 #
 #   ROADMD_OPENFLOW_LISTEN='["tcp:127.0.0.1:6634"]'
 #
@@ -69,8 +70,8 @@ device:
   reconcile: 1m
   # How often optical power is read, if the dialect can; 0s for never.
   power_poll: 30s
-  # If true, those two polls get a second login, so that a slow one never delays a
-  # change. The device must allow the user two at once. See operations.md.
+  # If true, alarms and power are read on a second login, so that a slow poll never
+  # delays a change. The device must allow the user two at once. See operations.md.
   poll_login: false
 
 # The channels of each line, numbered from 1. Required. Either a plan that the
@@ -89,7 +90,7 @@ ports:
     tx: LINE-1-1-2-TX # The AID where it leaves. Required.
   - {number: 2, name: east, type: line, rx: LINE-1-17-2-RX, tx: LINE-1-17-2-TX}
 
-  # An add-drop port faces a client and carries one channel.
+  # An add/drop port faces a client and carries one channel.
   - number: 101 # 1 to 999, and no other port's. Also its OpenFlow port.
     name: client-a
     type: add-drop
@@ -118,8 +119,9 @@ ports:
 # See openflow.md. Both lists are empty by default. An address is tcp:HOST:PORT or
 # tls:HOST:PORT. Over tcp: whoever can connect can remove the agent's circuits.
 openflow:
-  # If true, two opposite flows that arrive together are made with one two-way command,
-  # which halves set-up. Removing only one of them then interrupts the other. See pairing.md.
+  # If true, two opposite flows that arrive together are made with one two-way
+  # command, which halves set-up. Removing only one of them then interrupts the
+  # other. It does nothing if the dialect has no connect_two_way. See pairing.md.
   pair_flows: false
   # The agent dials each of these once it has read the device, and redials.
   controllers:
