@@ -128,8 +128,15 @@ func (s *session) obey(ctx context.Context, o Order) {
 // unleased is how long a tone lasts that was ordered without a Listen.
 const unleased = 5 * time.Second
 
+// maxTones bounds the tones tried under one lease, which can be renewed for ever.
+const maxTones = 4096
+
 func (s *session) light(ctx context.Context, t Tone, probe bool) {
 	if _, lit := s.lit[t]; lit {
+		return
+	}
+	if len(s.lit) == maxTones {
+		s.report(Report{Kind: Failed, Port: t.Port, Wavelength: t.Wavelength})
 		return
 	}
 	if s.expiry == nil {

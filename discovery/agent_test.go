@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+	"go.uber.org/zap"
 
 	"github.com/roadmd/roadmd/optical"
 )
@@ -67,4 +68,18 @@ func TestAgentPutsTonesOut(t *testing.T) {
 			r.wantLit(0)
 		})
 	}
+}
+
+func TestAgentRemembersBoundedTones(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := &session{Agent: &Agent{Device: device{newRig(t, 1, 1, 0, 1), 1}}, log: zap.NewNop(), lit: map[Tone]bool{}}
+		failed := 0
+		s.report = func(Report) { failed++ }
+		for i := range maxTones + 10 {
+			s.obey(t.Context(), Order{Kind: Probe, Port: 1, Wavelength: channel(i)})
+		}
+		if len(s.lit) != maxTones || failed != maxTones+10 {
+			t.Errorf("%d tones are remembered and %d failed, want %d and all", len(s.lit), failed, maxTones)
+		}
+	})
 }

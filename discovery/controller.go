@@ -40,7 +40,8 @@ type Config struct {
 	// Send passes an order to a node's agent, in sequence. Orders for a node
 	// that has gone may be dropped.
 	Send func(node uint64, o Order)
-	// Publish is given each new Result, from the goroutine of Run.
+	// Publish is given each new Result, from the goroutine of Run. It must not
+	// change it.
 	Publish func(Result)
 	// Planned are the links that should exist, one for each direction. If
 	// there are any, every difference is a Finding.
@@ -200,13 +201,6 @@ func (c *Controller) publish() {
 	if !same && c.cfg.Publish != nil {
 		c.cfg.Publish(r)
 	}
-}
-
-// Result returns what was last published. The caller must not change it.
-func (c *Controller) Result() Result {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.result
 }
 
 // Idle reports whether all that the controller was told has been dealt with

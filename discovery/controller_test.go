@@ -185,3 +185,28 @@ func TestMuteAgent(t *testing.T) {
 		wantFindings(t, r.settled(), "untested: C port 1 is untested: "+noAnswer)
 	})
 }
+
+func TestAParallelRoundIsSpreadOverTheNodes(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, 5, 10, 10, 5).ring()
+		probed := map[uint64]bool{}
+		r.wantTrueLinks(r.start(Config{Method: Parallel, Send: func(node uint64, o Order) {
+			if o.Kind == Probe && probed[node] {
+				t.Errorf("node %d sends a second tone in one round, from port %d", node, o.Port)
+			}
+			probed[node] = o.Kind == Probe
+		}}))
+	})
+}
+
+func TestOffersAreBounded(t *testing.T) {
+	c := NewController(Config{})
+	c.NodeUp(1, "A", nil)
+	for port := range uint32(2 * maxOffers) {
+		c.Report(1, Report{Kind: Offer, Port: port})
+	}
+	c.Report(1, Report{Kind: Offer, Port: 1, Wavelengths: []optical.Frequency{channel(0)}})
+	if offers := c.nodes[1].offers; len(offers) != maxOffers || len(offers[1]) != 1 {
+		t.Errorf("%d offers, and %v for port 1; want %d, and its latest", len(offers), offers[1], maxOffers)
+	}
+}

@@ -1,6 +1,7 @@
 package discovery
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -11,7 +12,7 @@ import (
 // same tone sent back. A pair of links is believed when the exchanges of both
 // its ports name each other, which no single stray or late tone can fake.
 func (c *Controller) exchange(ctx context.Context) {
-	waiting := c.clearOfService(c.senders())
+	waiting := spread(c.clearOfService(c.senders()))
 	room := c.answerRoom(waiting)
 	named := map[End]End{}
 	for len(waiting) > 0 && ctx.Err() == nil {
@@ -46,6 +47,22 @@ func (c *Controller) clearOfService(senders []sender) []sender {
 		senders[i].allowed = slices.DeleteFunc(s.allowed, func(f optical.Frequency) bool { return overlaps(used, f, width) })
 	}
 	return slices.DeleteFunc(senders, func(s sender) bool { return len(s.allowed) == 0 })
+}
+
+// spread spaces each node's senders evenly through the list. A device makes one
+// change at a time, so the tones of a round are lit soonest if they leave many.
+func spread(senders []sender) []sender {
+	ports, seen := map[uint64]float64{}, map[uint64]float64{}
+	for _, s := range senders {
+		ports[s.Node]++
+	}
+	place := make(map[End]float64, len(senders))
+	for _, s := range senders {
+		place[s.End] = (seen[s.Node] + 0.5) / ports[s.Node]
+		seen[s.Node]++
+	}
+	slices.SortStableFunc(senders, func(a, b sender) int { return cmp.Compare(place[a.End], place[b.End]) })
+	return senders
 }
 
 // nextExchanges gives a wavelength of its own to as many senders as may run

@@ -95,6 +95,9 @@ func (c *Controller) InUse(e End, used []optical.Slice) {
 	}
 }
 
+// maxOffers bounds the line ports that one agent can claim to have.
+const maxOffers = 1024
+
 // Report takes a report from a node's agent.
 func (c *Controller) Report(id uint64, r Report) {
 	c.mu.Lock()
@@ -105,7 +108,9 @@ func (c *Controller) Report(id uint64, r Report) {
 	}
 	switch r.Kind {
 	case Offer:
-		n.offers[r.Port] = slices.Compact(slices.Sorted(slices.Values(r.Wavelengths)))
+		if _, known := n.offers[r.Port]; known || len(n.offers) < maxOffers {
+			n.offers[r.Port] = slices.Compact(slices.Sorted(slices.Values(r.Wavelengths)))
+		}
 	case Ready:
 		n.ready, n.transmitters, n.mute = r.Seq, r.Transmitters, false
 	case Heard, Answered, Failed:

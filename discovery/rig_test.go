@@ -79,10 +79,16 @@ func (r *rig) ring() *rig {
 	return r
 }
 
-// start connects every node, and waits for the first survey to end.
+// start connects every node, and waits for the first survey to end. cfg.Send only watches.
 func (r *rig) start(cfg Config) Result {
 	cfg.Timeout, cfg.seed = timeout, r.rand.Uint64()
-	cfg.Send = func(node uint64, o Order) { r.orders[node] <- o }
+	watch := cfg.Send
+	cfg.Send = func(node uint64, o Order) {
+		if watch != nil {
+			watch(node, o)
+		}
+		r.orders[node] <- o
+	}
 	r.Controller = NewController(cfg)
 	var wg sync.WaitGroup
 	r.t.Cleanup(wg.Wait)
@@ -116,7 +122,9 @@ func (r *rig) settled() Result {
 	}
 	synctest.Wait()
 	r.wantLit(0)
-	return r.Result()
+	r.Controller.mu.Lock()
+	defer r.Controller.mu.Unlock()
+	return r.result
 }
 
 func (r *rig) wantLit(n int) {
