@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/roadmd/roadmd/internal/yamlfile"
+	"github.com/roadmd/roadmd/portemu"
 )
 
 const (
@@ -336,16 +337,17 @@ func loadsOrExplains(t *testing.T, dir, text string) (loaded bool) {
 		}
 		return false
 	}
-	node := mustResolve(t, cfg).fabric.Node
+	node, emulated := mustResolve(t, cfg).fabric.Node, map[uint32]portemu.Emulated{}
 	for _, given := range cfg.Ports {
 		p, ok := node.Port(given.Number)
 		if !ok {
 			t.Errorf("port %d is lost:\n%s", given.Number, text)
 		}
 		for e := range node.Emulate(p) {
-			if found, _ := node.Emulated(e.Number); found != e {
+			if found, taken := emulated[e.Number]; taken {
 				t.Errorf("OpenFlow port %d is both %v and %v:\n%s", e.Number, e, found, text)
 			}
+			emulated[e.Number] = e
 		}
 	}
 	return true

@@ -76,6 +76,14 @@ func (p Plan) Find(f Frequency) (c int, ok bool) {
 	return c, ok
 }
 
+// Number undoes Channel. It reports false unless s is exactly a channel.
+func (p Plan) Number(s Slice) (c int, ok bool) {
+	if s.Width != p.width {
+		return 0, false
+	}
+	return p.Find(s.Centre)
+}
+
 // Parse returns the number of the channel that a person wrote as a wavelength
 // or frequency. If there is none, the error names the nearest.
 func (p Plan) Parse(text string) (int, error) {

@@ -67,3 +67,15 @@ func TestBadPlans(t *testing.T) {
 	_, err = NewPlan("x", 0, []Frequency{193 * THz})
 	wantError(t, err, "not above zero")
 }
+
+func TestNumberWantsTheWholeChannel(t *testing.T) {
+	plan, err := NewPlan("two", 50*GHz, []Frequency{193 * THz, 192 * THz})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for s, want := range map[Slice]int{{192 * THz, 50 * GHz}: 2, {192 * THz, 25 * GHz}: 0, {194 * THz, 50 * GHz}: 0} {
+		if c, ok := plan.Number(s); c != want || ok != (want != 0) {
+			t.Errorf("%v is channel %d (%t), want %d", s, c, ok, want)
+		}
+	}
+}

@@ -50,8 +50,8 @@ func (n *Node) Emulate(p Port) iter.Seq[Emulated] {
 	}
 }
 
-// Emulated returns the emulated port with that number.
-func (n *Node) Emulated(number uint32) (Emulated, bool) {
+// emulated returns the emulated port with that number.
+func (n *Node) emulated(number uint32) (Emulated, bool) {
 	if line, c, ok := SplitChannelPort(number); ok {
 		if p, ok := n.Port(line); !ok || !p.Line || c > n.plan.Len() {
 			return Emulated{}, false
@@ -67,11 +67,11 @@ func (n *Node) Emulated(number uint32) (Emulated, bool) {
 // Join returns the one-way cross-connect between two emulated ports, or why
 // the node cannot have it.
 func (n *Node) Join(in, out uint32) (optical.CrossConnect, error) {
-	from, ok := n.Emulated(in)
+	from, ok := n.emulated(in)
 	if !ok {
 		return optical.CrossConnect{}, fmt.Errorf("%w: %d", ErrNoInput, in)
 	}
-	to, ok := n.Emulated(out)
+	to, ok := n.emulated(out)
 	if !ok {
 		return optical.CrossConnect{}, fmt.Errorf("%w: %d", ErrNoOutput, out)
 	}
@@ -90,8 +90,8 @@ func (n *Node) Ends(x optical.CrossConnect) (in, out uint32, ok bool) {
 	if n.FiberSwitch() {
 		return x.In, x.Out, true
 	}
-	c, ok := n.plan.Find(x.Slice.Centre)
-	if !ok || n.plan.Channel(c) != x.Slice {
+	c, ok := n.plan.Number(x.Slice)
+	if !ok {
 		return 0, 0, false
 	}
 	end := func(number uint32) uint32 {

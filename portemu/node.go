@@ -134,7 +134,7 @@ func (n *Node) Check(x optical.CrossConnect) error {
 }
 
 func (n *Node) checkSlice(s optical.Slice) error {
-	if c, ok := n.plan.Find(s.Centre); ok && n.plan.Channel(c) == s {
+	if _, ok := n.plan.Number(s); ok {
 		return nil
 	}
 	switch span := n.plan.Span(); {

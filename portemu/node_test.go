@@ -30,7 +30,7 @@ func TestEmulatedPorts(t *testing.T) {
 		listed = slices.AppendSeq(listed, n.Emulate(p))
 	}
 	for number := range uint32(1 << 17) {
-		if e, ok := n.Emulated(number); ok {
+		if e, ok := n.emulated(number); ok {
 			found, numbers = append(found, e), append(numbers, number)
 		}
 	}

@@ -223,7 +223,7 @@ func TestTransmittersAreNotPorts(t *testing.T) {
 	n.is(n.change(add(cross(1, 201, 1))), portemu.ErrNoOutput)
 	n.must(n.light(1, 1))
 	n.is(n.change(fabric.Change{Remove: []optical.CrossConnect{cross(201, 1, 1)}}), fabric.ErrNotOurs)
-	if _, shown := n.cfg.Node.Emulated(201); shown || len(n.cfg.Node.Ports()) != 2 {
+	if _, shown := n.cfg.Node.Port(201); shown || len(n.cfg.Node.Ports()) != 2 {
 		t.Errorf("ports: %v", n.cfg.Node.Ports())
 	}
 }

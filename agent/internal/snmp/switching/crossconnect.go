@@ -109,10 +109,8 @@ func directionOf(x optical.CrossConnect) int {
 
 // channelOf returns the channel that is exactly slice, or 0.
 func channelOf(node *portemu.Node, slice optical.Slice) uint32 {
-	if c, ok := node.Plan().Find(slice.Centre); ok && node.Plan().Channel(c) == slice {
-		return uint32(c)
-	}
-	return 0
+	c, _ := node.Plan().Number(slice)
+	return uint32(c)
 }
 
 // A rowEdit is what a SET says of one row.
