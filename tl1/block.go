@@ -42,10 +42,10 @@ func (b *block) grow(n int) {
 	}
 }
 
-// add takes one trimmed line. A damaged block still follows quotes and comments,
+// add takes one line. A damaged block still follows quotes and comments,
 // to find its own end.
 func (b *block) add(line string) {
-	for line != "" {
+	for line = strings.TrimSpace(line); line != ""; line = strings.TrimSpace(line) {
 		before := len(line)
 		switch {
 		case b.inComment:
@@ -65,7 +65,6 @@ func (b *block) add(line string) {
 			line = b.addText(line)
 		}
 		b.grow(before - len(line) + lineOverhead)
-		line = strings.TrimSpace(line)
 	}
 }
 

@@ -247,6 +247,7 @@ func TestReasonIsOneShortLine(t *testing.T) {
 func FuzzReader(f *testing.F) {
 	f.Add(frame("M  1 DENY", ";", "IIAC", "/* a", "b */"))
 	f.Add("IP 1\r\n<" + frame("M  1 RTRV", ">", `"a:\"b\""`) + frame("*C 1.1 REPT ALM X", ";", `"a`))
+	f.Add("N1 2020-01-02 12:34:56\r\n>\v/* a blank that a prompt leaves behind */")
 	f.Fuzz(func(t *testing.T, input string) {
 		if strings.Contains(input, "ZZ") {
 			t.Skip()
