@@ -88,7 +88,7 @@ func (f *Fabric) admit(ctx context.Context, r, next *Request) (*job, error) {
 				j.pairWith(other)
 			}
 		}
-		if final || len(f.claimed) == 0 {
+		if final || len(f.claimed) == 0 { // Every job in flight claims something.
 			return j, nil
 		}
 	}
@@ -96,11 +96,11 @@ func (f *Fabric) admit(ctx context.Context, r, next *Request) (*job, error) {
 
 // prepareBeside returns r's job if it is a plain one that keeps clear of the flight.
 func (f *Fabric) prepareBeside(r *Request) *job {
-	if c, _ := f.health.get(); r.Inputs == nil || c.circuits != nil || f.cfg.ReadOnly || len(f.tones) > 0 {
+	if c, _ := f.health.get(); len(r.Inputs) == 0 || c.circuits != nil || f.cfg.ReadOnly || len(f.tones) > 0 {
 		return nil
 	}
 	j, err := f.prepare(r.Who, r.Plan)
-	if err != nil || len(j.restate)+len(j.lock)+len(j.unlock) > 0 || j.onCommit != nil {
+	if err != nil || len(j.restate)+len(j.renounced)+len(j.lock)+len(j.unlock) > 0 || j.onCommit != nil {
 		return nil
 	}
 	j.requests = []*Request{r}
@@ -147,17 +147,12 @@ func (f *Fabric) fly(ctx context.Context, j *job, m *member) {
 	err := j.run(context.WithoutCancel(ctx), Deleted)
 	f.flight.leave(m)
 
-	explain := j.refusedToAdd(err) && f.takeTurn(ctx) == nil
-	outcomes := make([]error, len(j.requests))
 	for i, r := range j.requests {
-		if outcomes[i] = j.outcome(i, err); explain {
-			outcomes[i] = f.explain(context.WithoutCancel(ctx), r.Plan, err)
+		outcome := j.outcome(i, err)
+		if j.refusedToAdd(err) && f.takeTurn(ctx) == nil {
+			outcome = f.explain(context.WithoutCancel(ctx), r.Plan, err)
+			f.endTurn()
 		}
-	}
-	if explain {
-		f.endTurn()
-	}
-	for i, r := range j.requests {
-		f.finish(r, outcomes[i])
+		f.finish(r, outcome)
 	}
 }

@@ -25,6 +25,7 @@ var (
 // are put back if an addition fails. One that only removes goes as far as it
 // can, unless Together is set.
 type Change struct {
+	// Remove may name one of State.Missing, which is then removed should it turn up.
 	Remove []optical.CrossConnect
 	// Add may restate a circuit of the same owner, which only replaces its record.
 	Add      []Circuit
@@ -92,6 +93,8 @@ func (f *Fabric) changeAlone(ctx context.Context, who string, why Reason, plan P
 	}
 	if err = j.run(ctx, why); j.refusedToAdd(err) {
 		return f.explain(ctx, plan, err)
+	} else if err == nil {
+		f.renounce(j.renounced)
 	}
 	return err
 }
@@ -113,12 +116,16 @@ func (f *Fabric) explain(ctx context.Context, plan Plan, refusal error) error {
 
 // mustLookAgain reports whether the table is too old for what prepare made of it.
 func (f *Fabric) mustLookAgain(j *job, refusal error) bool {
-	// A device that announces no changes may have a circuit that the table lacks,
-	// and some hand its ports to whoever asks next.
-	if refusal == nil && len(j.add) > 0 && !f.device.Dialect().AnnouncesChanges() {
+	switch d := f.device.Dialect(); {
+	case refusal == nil && len(j.add) > 0 && !d.AnnouncesChanges():
+		// The device may have a circuit that the table lacks, and some hand its ports
+		// to whoever asks next.
 		return true
+	case refusal != nil || len(j.restate)+len(j.renounced) > 0:
+		return f.doubts.any() // The answer comes from the table alone.
+	default:
+		// The device checks what is sent to it. But should its refusal be lost, only a
+		// label tells the circuit that was in the way from ours.
+		return len(j.add) > 0 && !d.Labelled() && f.doubts.any()
 	}
-	// Otherwise the device checks what is sent to it. An answer from the table alone
-	// needs a table that nobody has cast doubt on.
-	return (refusal != nil || len(j.restate) > 0) && f.doubts.any()
 }

@@ -28,7 +28,7 @@ type Circuit struct {
 	// is nil if the circuit was adopted by its mark alone.
 	Note []byte
 
-	pair bool // It stands for both directions of a pair, and is never in the table.
+	paired bool // It was made as half of a pair or, if two-way, stands for both halves.
 }
 
 // expiry returns when c's time is up, if it ever is.
@@ -45,7 +45,7 @@ func (f *Fabric) mark(owner Owner) string { return f.markPrefix() + string(owner
 
 // label returns the mark that c has on the device.
 func (f *Fabric) label(c Circuit) string {
-	if c.pair {
+	if c.paired && c.TwoWay {
 		return f.mark(c.Owner) + pairSuffix
 	}
 	return f.mark(c.Owner)

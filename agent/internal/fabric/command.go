@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"go.uber.org/zap"
@@ -13,6 +12,9 @@ import (
 	"github.com/roadmd/roadmd/tl1"
 	"github.com/roadmd/roadmd/tl1/dialect"
 )
+
+// errInPart qualifies the refusal of a command that may have had some effect.
+var errInPart = errors.New("in part")
 
 // connect makes one cross-connect. It returns nil only if the device has it.
 func (j *job) connect(ctx context.Context, c Circuit) error {
@@ -49,8 +51,8 @@ func (j *job) connect(ctx context.Context, c Circuit) error {
 // disconnect removes one of our cross-connects, and reports whether it was still
 // there. It returns nil only if the device no longer has it.
 func (j *job) disconnect(ctx context.Context, x optical.CrossConnect) (bool, error) {
-	if slices.Contains(j.cutInPassing, x) {
-		return true, nil
+	if err, tried := j.inPassing[x]; tried {
+		return err == nil, err
 	}
 	// The table may be a moment old, and in that moment somebody may have put a
 	// circuit of their own on the same ports. So look before cutting.
@@ -140,7 +142,7 @@ func (j *job) settle(ctx context.Context, cmd tl1.Command, reply tl1.Message, lo
 			return nil
 		}
 		if err == nil && lost == nil {
-			return fmt.Errorf("%w %v: %s", ErrRefused, cmd, reply.Reason())
+			return fmt.Errorf("%w %v %w: %s", ErrRefused, cmd, errInPart, reply.Reason())
 		}
 		if last || !j.pause(wait) {
 			if err == nil {

@@ -14,7 +14,8 @@ type doubts struct {
 	arose signal
 
 	mu       sync.Mutex
-	certain  bool
+	raised   int            // How many doubts there have been.
+	settled  int            // How many of them a reading of the device has answered.
 	expected []string       // CTAGs that succeeded and are yet to be announced, oldest first.
 	early    []announcement // Those that may be of a command that is yet to be answered.
 	sent     int            // How many commands there have been.
@@ -78,19 +79,29 @@ func (d *doubts) raise() {
 }
 
 func (d *doubts) raiseLocked() {
-	d.certain = true
+	d.raised++
 	d.arose.send()
 }
 
-// set changes the answer of any, and wakes nobody.
-func (d *doubts) set(doubt bool) {
+// reading begins a reading of the device, which answers no doubt that arises later.
+// Until end is called the doubts stand, so that maintenance outlasts a failure.
+func (d *doubts) reading() (end func(succeeded bool)) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	d.certain = doubt
+	before := d.raised
+	return func(succeeded bool) {
+		d.mu.Lock()
+		defer d.mu.Unlock()
+		if succeeded {
+			d.settled = before
+		} else if d.settled == d.raised {
+			d.raiseLocked()
+		}
+	}
 }
 
 func (d *doubts) any() bool {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	return d.certain
+	return d.raised != d.settled
 }

@@ -106,7 +106,7 @@ func New(cfg Config) (*Fabric, error) {
 		log:         cfg.Log,
 		device:      cfg.Device,
 		turn:        make(chan struct{}, 1),
-		flight:      flight{slots: cfg.Device.Dialect().Outstanding(), moved: newSignal()},
+		flight:      newFlight(cfg.Device.Dialect()),
 		ledger:      ledger{store: cfg.Store},
 		dampNow:     newSignal(),
 		state:       newState(cfg.Node),
@@ -121,6 +121,7 @@ func New(cfg Config) (*Fabric, error) {
 	f.crew = crew{work: make(chan func()), stopped: f.stopped}
 	f.endTurn()
 	f.doubts.arose = f.maintainNow
+	f.state.missing = &f.missing
 	f.state.dark.HoldOff, f.state.dark.Soak = cfg.HoldOff, cfg.Soak
 	f.transmitters = usableTransmitters(cfg)
 	f.account.next = Credentials{cfg.Dial, cfg.Username, cfg.Password}

@@ -13,10 +13,10 @@ const maxFlight = 128
 // A flight is the jobs that run on after their callers have passed on the turn.
 // No two of them claim the same spectrum. Only the holder of the turn adds one.
 //
-// Each needs one of the device's slots for its commands. One more than there are
-// slots may join, so that it is ready the moment that the device is.
+// Each needs one of the device's slots for its commands.
 type flight struct {
 	slots int
+	spare int    // How many may wait for a slot, to be ready the moment that the device is.
 	moved signal // A job has left, or has given up its slot.
 
 	mu      sync.Mutex
@@ -29,6 +29,16 @@ type member struct {
 	slot   chan struct{} // Closed once it has one.
 }
 
+func newFlight(d *dialect.Dialect) flight {
+	// Without labels, the record of a job that waits would claim any circuit that
+	// somebody made in its place meanwhile.
+	spare := 0
+	if d.Labelled() {
+		spare = 1
+	}
+	return flight{slots: d.Outstanding(), spare: spare, moved: newSignal()}
+}
+
 func (fl *flight) empty() bool {
 	fl.mu.Lock()
 	defer fl.mu.Unlock()
@@ -38,7 +48,7 @@ func (fl *flight) empty() bool {
 func (fl *flight) hasRoom() bool {
 	fl.mu.Lock()
 	defer fl.mu.Unlock()
-	return len(fl.line) <= fl.slots && len(fl.members) < maxFlight
+	return len(fl.line) < fl.slots+fl.spare && len(fl.members) < maxFlight
 }
 
 // claimed appends what the jobs in flight claim.

@@ -19,6 +19,7 @@ type job struct {
 	*Fabric
 	who          string
 	remove       []*Circuit
+	renounced    []optical.CrossConnect // Removals of what is missing.
 	add, restate []Circuit
 	together     bool
 	lock, unlock []Lock
@@ -31,8 +32,9 @@ type job struct {
 	gate     func() error // Called before the first command.
 	sent     func()       // Called when only the disk is left to wait for.
 
-	removed      []*Circuit             // By runEach.
-	cutInPassing []optical.CrossConnect // As the other half of a pair.
+	removed []*Circuit // By runEach.
+	// inPassing holds the outcome for each direction whose pair the job has tried to cut.
+	inPassing map[optical.CrossConnect]error
 }
 
 // connects returns what the job asks the device to make, a command for each.
@@ -167,9 +169,10 @@ func (j *job) commit(gone []*Circuit, why Reason) {
 		for _, c := range gone {
 			s.remove(c, why)
 		}
+		now := time.Now() // The same for both directions of a pair, so that they expire as one.
 		for _, c := range slices.Concat(j.add, j.restate) {
 			if c.Created.IsZero() {
-				c.Created = time.Now()
+				c.Created = now
 			}
 			s.add(c)
 			expiring = expiring || c.Lifetime != 0

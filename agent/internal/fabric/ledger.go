@@ -36,6 +36,7 @@ type entry struct {
 	Origin   string        `json:"origin,omitempty"`
 	Lifetime time.Duration `json:"lifetime_ns,omitempty"`
 	Note     []byte        `json:"note,omitempty"`
+	Paired   bool          `json:"paired,omitempty"`
 }
 
 func entryFor(x optical.CrossConnect, since time.Time) entry {
@@ -62,7 +63,7 @@ func putCircuit(c Circuit) store.Edit {
 	if e.Since.IsZero() {
 		e.Since = time.Now()
 	}
-	e.Owner, e.Origin, e.Lifetime, e.Note = c.Owner, c.Origin, c.Lifetime, c.Note
+	e.Owner, e.Origin, e.Lifetime, e.Note, e.Paired = c.Owner, c.Origin, c.Lifetime, c.Note, c.paired
 	return e.put(tableCircuits)
 }
 
@@ -146,7 +147,8 @@ func (f *Fabric) load() error {
 	return errors.Join(
 		f.ledger.read(tableCircuits, func(e entry) {
 			f.missing.set(e.crossConnect(), missing{time.Now(), Circuit{
-				CrossConnect: e.crossConnect(), Owner: e.Owner, Origin: e.Origin, Created: e.Since, Lifetime: e.Lifetime, Note: e.Note,
+				CrossConnect: e.crossConnect(), Owner: e.Owner, Origin: e.Origin, Created: e.Since, Lifetime: e.Lifetime,
+				Note: e.Note, paired: e.Paired,
 			}})
 		}),
 		// The watch starts anew, since nobody kept it while the agent was down.

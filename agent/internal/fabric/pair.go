@@ -55,12 +55,12 @@ func (j *job) pairWith(other *job) {
 		return
 	}
 	if len(j.add) > 0 {
-		pair := Circuit{CrossConnect: bothWays(x), Owner: j.add[0].Owner, pair: true}
+		pair := Circuit{CrossConnect: bothWays(x), Owner: j.add[0].Owner, paired: true}
 		_, err := j.device.Connect(pair.CrossConnect, j.label(pair))
 		if err != nil || other.add[0].Owner != pair.Owner || j.cfg.Node.Check(pair.CrossConnect) != nil {
 			return
 		}
-		j.pair = &pair
+		j.pair, j.add[0].paired, other.add[0].paired = &pair, true, true
 		j.mayHavePairs.Store(true)
 	}
 	j.who += " and " + other.who
@@ -87,7 +87,11 @@ func (f *Fabric) isPair(row dialect.Circuit) bool {
 		return marked && strings.HasSuffix(strings.ToLower(row.Label), pairSuffix)
 	}
 	return !slices.ContainsFunc(directions(row.CrossConnect), func(d optical.CrossConnect) bool {
-		return f.own(d) == nil && !f.missing.has(d)
+		if c := f.own(d); c != nil {
+			return !c.paired
+		}
+		m, _ := f.missing.get(d)
+		return !m.paired
 	})
 }
 
@@ -116,8 +120,11 @@ func (j *job) unpair(ctx context.Context, row dialect.Circuit, x optical.CrossCo
 	survivor, stays := j.survivor(half(row, back))
 	if !stays {
 		was, err := j.cut(ctx, row, x)
-		if was {
-			j.cutInPassing = append(j.cutInPassing, back)
+		if was || err != nil {
+			if j.inPassing == nil {
+				j.inPassing = map[optical.CrossConnect]error{}
+			}
+			j.inPassing[back] = err
 		}
 		return was, err
 	}
@@ -130,7 +137,7 @@ func (j *job) unpair(ctx context.Context, row dialect.Circuit, x optical.CrossCo
 		if errors.Is(j.relight(ctx, survivor), ErrRefused) {
 			j.lose(back)
 		}
-	} else if !owedAlready && !errors.Is(err, ErrUnsettled) {
+	} else if !owedAlready && !errors.Is(err, ErrUnsettled) && !errors.Is(err, errInPart) {
 		j.forgive(back)
 	}
 	return was, err
@@ -153,10 +160,14 @@ func (f *Fabric) owe(c Circuit) {
 	}
 }
 
-// forgive undoes owe.
+// forgive undoes owe. It waits for the disk, or a restart could light a circuit whose
+// removal has been confirmed.
 func (f *Fabric) forgive(x optical.CrossConnect) {
-	if f.owed.remove(x) {
-		f.ledger.write(entryFor(x, time.Time{}).drop(tableOwed))
+	if !f.owed.remove(x) {
+		return
+	}
+	if err := f.ledger.write(entryFor(x, time.Time{}).drop(tableOwed))(); err != nil {
+		f.log.Warn("a restart may light this circuit, even if it has been removed", zap.Stringer("circuit", x), zap.Error(err))
 	}
 }
 
@@ -190,7 +201,7 @@ func (f *Fabric) repay(ctx context.Context, rows []dialect.Circuit) ([]dialect.C
 				f.forgive(x)
 			}
 		default:
-			err := j.relight(ctx, c)
+			err := j.relight(context.WithoutCancel(ctx), c) // A stop waits for it, as for any change.
 			if errors.Is(err, ErrUnreachable) {
 				return nil, err
 			}

@@ -21,11 +21,12 @@ func (f *Fabric) prepare(who string, plan Plan) (*job, error) {
 
 	leaving := map[*Circuit]bool{}
 	for _, x := range change.Remove {
-		c := s.Circuit(x)
-		if c == nil {
+		switch c := s.Circuit(x); {
+		case c == nil && f.missing.has(x.Canonical()):
+			j.renounced = append(j.renounced, x.Canonical())
+		case c == nil:
 			return nil, fmt.Errorf("%v: %w", x, ErrNotOurs)
-		}
-		if !leaving[c] {
+		case !leaving[c]:
 			leaving[c] = true
 			j.remove = append(j.remove, c)
 		}
@@ -33,8 +34,9 @@ func (f *Fabric) prepare(who string, plan Plan) (*job, error) {
 
 	var taken []dialect.Hold
 	for _, c := range change.Add {
-		c.CrossConnect = c.Canonical()
+		c.CrossConnect, c.paired = c.Canonical(), false
 		if old := s.own[c.CrossConnect]; old != nil && old.Owner == c.Owner && !leaving[old] {
+			c.paired = old.paired
 			j.restate = append(j.restate, c)
 			continue
 		}

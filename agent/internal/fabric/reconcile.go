@@ -27,8 +27,7 @@ type missing struct {
 // into being all the same; it makes only a circuit that is owed. The caller holds
 // the turn.
 func (f *Fabric) reconcile(ctx context.Context) error {
-	// Doubt that arises from here on may not be answered by this list.
-	f.doubts.set(false)
+	endReading := f.doubts.reading()
 	rows, err := f.list(ctx)
 	if err == nil && f.lacksOurs(rows) {
 		// A reply that was cut short can look whole, so bad news is asked for twice.
@@ -40,9 +39,8 @@ func (f *Fabric) reconcile(ctx context.Context) error {
 	if err == nil {
 		rows = f.splitPairs(rows)
 		f.enter(f.removeStrays(ctx, f.withoutTones(ctx, rows)))
-	} else {
-		f.doubts.set(true)
 	}
+	endReading(err == nil)
 	if errors.Is(err, ErrUnreachable) || ctx.Err() != nil {
 		return err
 	}

@@ -18,6 +18,7 @@ type State struct {
 	known   bool
 	own     map[optical.CrossConnect]*Circuit
 	timed   map[*Circuit]bool // Those of own that have a lifetime.
+	missing *register[missing]
 	foreign []dialect.Circuit
 	holders map[side][]Holder
 	alarms  portemu.Alarms
@@ -120,6 +121,15 @@ func (s *State) Circuits() []*Circuit {
 
 // Circuit returns the agent's own circuit for x, or nil.
 func (s *State) Circuit(x optical.CrossConnect) *Circuit { return s.own[x.Canonical()] }
+
+// Missing returns, in no order, the circuits that the device lacks and that will be
+// taken up again should they turn up.
+func (s *State) Missing() (circuits []*Circuit) {
+	for _, m := range s.missing.all() {
+		circuits = append(circuits, &m.Circuit)
+	}
+	return circuits
+}
 
 // Foreign returns the device's other circuits.
 func (s *State) Foreign() []dialect.Circuit { return s.foreign }

@@ -14,13 +14,31 @@ import (
 // abandon notes that x is unwanted unless it is in the table. That is on record
 // before anybody hears of the failure, so that a restart does not adopt it.
 func (f *Fabric) abandon(x optical.CrossConnect) {
-	for _, d := range directions(x) {
-		f.abandoned.set(d, time.Now())
-	}
+	f.watchOutFor(x)
 	if err := f.ledger.write(abandonEdits(x, entry.put)...)(); err != nil {
 		f.log.Warn("should this circuit turn up after a restart, it will be adopted", zap.Stringer("circuit", x), zap.Error(err))
 	}
 	f.doubts.raise()
+}
+
+// renounce abandons missing circuits whose removal is about to be confirmed. One may
+// be an addition that an earlier run left under way.
+func (f *Fabric) renounce(all []optical.CrossConnect) {
+	var edits []store.Edit
+	for _, x := range all {
+		f.missing.remove(x)
+		f.watchOutFor(x)
+		edits = append(append(edits, dropCircuit(x)), abandonEdits(x, entry.put)...)
+	}
+	if err := f.ledger.write(edits...)(); err != nil {
+		f.log.Warn("should a removed circuit turn up after a restart, it will be adopted", zap.Error(err))
+	}
+}
+
+func (f *Fabric) watchOutFor(x optical.CrossConnect) {
+	for _, d := range directions(x) {
+		f.abandoned.set(d, time.Now())
+	}
 }
 
 // pardon undoes abandon.
@@ -39,7 +57,7 @@ func abandonEdits(x optical.CrossConnect, edit func(entry, string) store.Edit) (
 	return edits
 }
 
-// isStray reports whether row is ours by its mark, and yet was reported as failed.
+// isStray reports whether row is ours by its mark, and yet was reported as failed or removed.
 func (f *Fabric) isStray(row dialect.Circuit) bool {
 	x := row.CrossConnect
 	if _, marked := f.markedOwner(row); !marked || f.missing.has(x) || f.own(x) != nil {
@@ -64,9 +82,7 @@ func (f *Fabric) removeStrays(ctx context.Context, rows []dialect.Circuit) (left
 					continue
 				}
 			}
-			for _, d := range directions(row.CrossConnect) {
-				f.abandoned.set(d, time.Now())
-			}
+			f.watchOutFor(row.CrossConnect)
 		}
 		left = append(left, row)
 	}

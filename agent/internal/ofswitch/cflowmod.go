@@ -79,6 +79,11 @@ func (p circuitProfile) planCircuits(st *fabric.State, m *openflow.CFlowMod, nam
 // one that would stay lit is.
 func planTeardown(st *fabric.State, named []optical.CrossConnect) (fabric.Change, error) {
 	change := fabric.Change{Together: true}
+	for _, c := range st.Missing() {
+		if c.Owner == Circuit.owner() && (slices.Contains(named, c.CrossConnect) || slices.Contains(named, c.Reverse())) {
+			change.Remove = append(change.Remove, c.CrossConnect)
+		}
+	}
 	for _, x := range named {
 		if c := st.Circuit(x); c != nil && c.Owner == Circuit.owner() {
 			change.Remove = append(change.Remove, x)

@@ -90,8 +90,11 @@ func (s selector) admits(f flow) bool {
 }
 
 // flows returns the flows that s picks.
-func (c *conn) flows(st *fabric.State, s selector) (flows []flow) {
-	candidates := c.candidates(st, s.match)
+func (c *conn) flows(st *fabric.State, s selector) []flow {
+	return c.pick(c.candidates(st, s.match), s)
+}
+
+func (c *conn) pick(candidates []*fabric.Circuit, s selector) (flows []flow) {
 	flows = make([]flow, 0, len(candidates))
 	for _, circuit := range candidates {
 		for _, f := range c.profile.flows(circuit) {

@@ -135,9 +135,18 @@ func (c *conn) deletion(m *openflow.FlowMod) order {
 				unnamed++
 			}
 		}
-		if limit := c.sw.cfg.WildcardDelete; unnamed > limit {
+		limit := c.sw.cfg.WildcardDelete
+		if unnamed > limit {
 			return change, fmt.Errorf("%w: this wildcard would remove %d circuits, and guards.wildcard_delete is %d; delete them one by one",
 				openflow.ErrFlowModDenied, unnamed, limit)
+		}
+		// What the device lacks must not come back either. The guard spares it and refuses
+		// nothing for its sake, since no controller can see it.
+		missing := c.pick(st.Missing(), selectorOf(m))
+		for _, f := range missing {
+			if !f.readOnly && (unnamed+len(missing) <= limit || c.profile.matches(m.Match, f, true)) {
+				change.Remove = append(change.Remove, f.circuit.CrossConnect)
+			}
 		}
 		return change, nil
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/roadmd/roadmd/internal/openflow"
@@ -96,6 +97,20 @@ func TestOverlapChangesNoOutcome(t *testing.T) {
 			}
 		}
 	}
+}
+
+// The change reads the circuits while maintenance rests, and is still at it afterwards.
+func TestAReadingThatFailsForAChangeIsTriedAgain(t *testing.T) {
+	withRig(t, Mapping, func(r *rig) {
+		c, _ := r.dial(openflow.V13)
+		c.Must(addFlow(1001, 2001))
+		r.record(once("RTRV", emulator.Fault{Delay: time.Second, Deny: "SROF"}))
+		r.must(r.device.Connect(r.eastOn(2), "other"))
+		synctest.Wait()
+		r.same("confirmed", c.Do(addFlow(3001, 2001)) == nil, false)
+		time.Sleep(10 * time.Second)
+		r.must(r.sw.fabric.Ready())
+	})
 }
 
 // slowPolls has each poll of alarms or power take the device a third of a second.

@@ -2,7 +2,6 @@ package ofswitch
 
 import (
 	"errors"
-	"os"
 	"testing"
 	"time"
 
@@ -17,7 +16,6 @@ func pairs(r *rig) { r.pairs = true }
 
 // withPair runs test on a pair that has just been made, with and without labels.
 func withPair(t *testing.T, test func(*rig, *oftest.Conn)) {
-	impatient := func(r *rig) { r.settings.CommandTimeout = 5 * time.Second }
 	for name, device := range map[string]func(*rig){"labels": keepsState, "no labels": ciena} {
 		t.Run(name, func(t *testing.T) {
 			withRig(t, Mapping, func(r *rig) {
@@ -185,15 +183,13 @@ func TestTheOtherDirectionComesBack(t *testing.T) {
 
 func TestTheOtherDirectionComesBackAfterACrash(t *testing.T) {
 	withPair(t, func(r *rig, c *oftest.Conn) {
-		remains := r.t.TempDir()
-		var dead bool
+		var remains string
 		r.record(func(kind string) emulator.Fault {
 			if kind == "DLT" {
-				dead = true
-				r.must(os.CopyFS(remains, os.DirFS(r.stateDir)))
+				remains = r.remains()
 				return emulator.Fault{CloseAfter: true}
 			}
-			return emulator.Fault{CloseBefore: dead}
+			return emulator.Fault{CloseBefore: remains != ""}
 		})
 		c.Send(deleteFlow(1001))
 		time.Sleep(time.Second)
@@ -229,5 +225,31 @@ func TestAPairThatSomebodyRemovesStaysRemoved(t *testing.T) {
 		time.Sleep(time.Second)
 		r.expect(c)
 		r.same("commands", sent(), "DLT")
+	})
+}
+
+func TestARefusedDeleteOfAPairLeavesBothLit(t *testing.T) {
+	withPair(t, func(r *rig, c *oftest.Conn) {
+		sent := r.record(once("DLT", emulator.Fault{Deny: "SROF"}))
+		first, second := c.Send(deleteFlow(1001)), c.Send(deleteFlow(2001))
+		r.same("refused", c.Barrier(first) != nil && c.Barrier(second) != nil, true)
+		r.expect(c, east, west)
+		r.same("commands", sent(), "DLT")
+	})
+}
+
+func TestAPartialDeleteThatTakesTheWrongDirection(t *testing.T) {
+	withPair(t, func(r *rig, c *oftest.Conn) {
+		pair := r.device.Circuits()[0]
+		r.record(func(kind string) (f emulator.Fault) {
+			if kind == "DLT" {
+				r.must(errors.Join(r.device.Disconnect(pair.CrossConnect), r.device.Connect(r.eastOn(1), pair.Label)))
+				f = emulator.Fault{Partial: true, Deny: "SROF"}
+			}
+			return f
+		})
+		r.same("confirmed", c.Do(deleteFlow(1001)) == nil, false)
+		time.Sleep(time.Second)
+		r.expect(c, east, west)
 	})
 }
