@@ -10,8 +10,9 @@
 # running agent logs the cause and keeps trying.
 #
 # The environment overrides the file: ROADMD_DEVICE_PASSWORD sets
-# device.password. A variable that is empty, or names no key, is ignored. Write a
-# list in YAML, and it replaces the file's:
+# device.password. A variable that is empty is ignored. One that names no key
+# draws a warning at start-up, on reload and from roadmd check. Write a list in
+# YAML, and it replaces the file's:
 #
 #   ROADMD_OPENFLOW_LISTEN='["tcp:127.0.0.1:6634"]'
 #

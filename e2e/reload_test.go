@@ -16,7 +16,7 @@ func TestReloadAndWatch(t *testing.T) {
 	d := newDevice(t)
 	const mistyped = "mistyped#1"
 	config := exampleConfig(t, d.address, examplePassword, mistyped, "openflow:", "http: {listen: \"127.0.0.1:0\"}\nlog: {level: info}\nopenflow:")
-	agent := start(t, program("roadmd"), "--config", config)
+	agent := start(t, "ROADMD_READONLY=true", program("roadmd"), "--config", config)
 	address := agent.await(`listening for HTTP.*?(127\.0\.0\.1:\d+)`)
 	ctl := func(args ...string) string {
 		t.Helper()
@@ -37,6 +37,7 @@ func TestReloadAndWatch(t *testing.T) {
 
 	reload("name: west", "name: north", `need a restart`)
 	wantText(t, agent.await(`need a restart(.*)`), `["ports"]`)
+	wantCount(t, agent.output(), "did you mean ROADMD_READ_ONLY?", 2)
 	reload("level: info", "level: loud", "nothing has changed")
 	reload(mistyped, examplePassword, "nothing has changed")
 	wantText(t, ctl("status"), "out of date", "login refused", "not ready")

@@ -13,6 +13,7 @@ import (
 	"github.com/roadmd/roadmd/controller"
 	"github.com/roadmd/roadmd/internal/cli"
 	"github.com/roadmd/roadmd/internal/topology"
+	"github.com/roadmd/roadmd/internal/yamlfile"
 )
 
 func main() { cli.Main(newRoot()) }
@@ -45,6 +46,10 @@ makes it read the files of openflow.tls again.`,
 
 	root.RunE = func(cmd *cobra.Command, _ []string) error {
 		hangUps := cli.CatchHangUps()
+		log := cli.NewLogger(cmd.ErrOrStderr(), zap.InfoLevel, format.JSON())
+		for _, warning := range yamlfile.EnvWarnings[controller.Config]("ROADM_CONTROLLER") {
+			log.Warn(warning)
+		}
 		cfg, err := controller.LoadConfig(path)
 		if err != nil {
 			return cli.Usage(err)
@@ -60,10 +65,10 @@ makes it read the files of openflow.tls again.`,
 				return cli.Usage(err)
 			}
 		}
-		cfg.Logger = cli.NewLogger(cmd.ErrOrStderr(), zap.InfoLevel, format.JSON())
+		cfg.Logger = log
 		if trace {
 			cfg.Trace = func(node string, sent bool, summary string) {
-				cfg.Logger.Info(summary, zap.String("node", node), zap.Bool("sent", sent))
+				log.Info(summary, zap.String("node", node), zap.Bool("sent", sent))
 			}
 		}
 		c, err := controller.New(cfg)
@@ -73,7 +78,7 @@ makes it read the files of openflow.tls again.`,
 		if err != nil {
 			return cli.Usage(err)
 		}
-		go hangUps.Serve(cmd.Context(), func() { reloadTLS(c, cfg.Logger) })
+		go hangUps.Serve(cmd.Context(), func() { reloadTLS(c, log) })
 		return c.Run(cmd.Context())
 	}
 	return root

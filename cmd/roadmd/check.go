@@ -21,6 +21,9 @@ func checkCommand() *cobra.Command {
 	load, format := configFlag(cmd), cli.FormatFlag(cmd)
 	offline := cmd.Flags().Bool("offline", false, "check the file alone")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		for _, warning := range envWarnings() {
+			cmd.PrintErrln("Warning:", warning)
+		}
 		cfg, err := load()
 		if err != nil {
 			return err

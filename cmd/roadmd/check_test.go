@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -45,6 +46,19 @@ device: {address: "127.0.0.1:1", dialect: %s, username: u, password: p}
 			if got != status || strings.Contains(out.String(), "pair_flows will do nothing") != c.warns {
 				t.Errorf("roadmd %s, with %s and pair_flows %s: status %d:\n%s", command, c.dialect, c.pair, got, &out)
 			}
+		}
+	}
+}
+
+func TestWarnsOfAMisspeltVariable(t *testing.T) {
+	t.Setenv("ROADMD_READONLY", "true")
+	for args, status := range map[string]int{"check --offline -c ../../examples/agent/roadmd.yaml": 0, "-c absent.yaml": 2} {
+		var out bytes.Buffer
+		root := rootCommand()
+		root.SetOut(io.Discard)
+		root.SetErr(&out)
+		if got := cli.Run(t.Context(), root, strings.Fields(args)); got != status || !strings.Contains(out.String(), "did you mean ROADMD_READ_ONLY?") {
+			t.Errorf("roadmd %s: status %d:\n%s", args, got, &out)
 		}
 	}
 }

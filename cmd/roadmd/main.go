@@ -12,6 +12,7 @@ import (
 	"github.com/roadmd/roadmd/agent"
 	"github.com/roadmd/roadmd/internal/cli"
 	"github.com/roadmd/roadmd/internal/sdnotify"
+	"github.com/roadmd/roadmd/internal/yamlfile"
 )
 
 func main() { cli.Main(rootCommand()) }
@@ -30,11 +31,13 @@ func rootCommand() *cobra.Command {
 	root.RunE = func(cmd *cobra.Command, _ []string) error {
 		hangUps := cli.CatchHangUps()
 		cfg, err := load()
+		level := zap.NewAtomicLevelAt(cfg.Log.Level)
+		log := cli.NewLogger(cmd.ErrOrStderr(), level, strings.EqualFold(cfg.Log.Format, "json"))
+		// A misspelt variable may be why the config is refused.
+		logEnvWarnings(log)
 		if err != nil {
 			return err
 		}
-		level := zap.NewAtomicLevelAt(cfg.Log.Level)
-		log := cli.NewLogger(cmd.ErrOrStderr(), level, strings.EqualFold(cfg.Log.Format, "json"))
 		a, err := agent.New(cfg, log)
 		if err != nil {
 			return err
@@ -65,5 +68,13 @@ func configFlag(cmd *cobra.Command) func() (agent.Config, error) {
 	return func() (agent.Config, error) {
 		cfg, err := agent.LoadConfig(*path)
 		return cfg, cli.Usage(err)
+	}
+}
+
+func envWarnings() []string { return yamlfile.EnvWarnings[agent.Config]("ROADMD") }
+
+func logEnvWarnings(log *zap.Logger) {
+	for _, warning := range envWarnings() {
+		log.Warn(warning)
 	}
 }

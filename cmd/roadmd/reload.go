@@ -15,6 +15,7 @@ type reloader struct {
 }
 
 func (r reloader) hangUp() {
+	logEnvWarnings(r.log)
 	if err := r.reload(); err != nil {
 		r.log.Error("cannot reload the config; nothing has changed", zap.Error(err))
 	}

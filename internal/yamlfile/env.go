@@ -4,6 +4,7 @@ import (
 	"encoding"
 	"fmt"
 	"maps"
+	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -22,29 +23,76 @@ func (f *File) ApplyEnv(prefix string, into any) error {
 	env.SetEnvPrefix(prefix)
 	env.SetEnvKeyReplacer(strings.NewReplacer(".", "_"))
 	env.AutomaticEnv()
-	return f.applyEnv(env, "", reflect.ValueOf(into).Elem())
+	for _, s := range settings("", reflect.ValueOf(into).Elem()) {
+		if !env.IsSet(s.key) {
+			continue
+		}
+		if err := f.setFromEnv(prefix+"_"+s.name(), env.GetString(s.key), s.key, s.field); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-func (f *File) applyEnv(env *viper.Viper, parent string, v reflect.Value) error {
+// A setting is a key that a variable can set.
+type setting struct {
+	key   string
+	field reflect.Value
+}
+
+// name is that of the variable, without its prefix.
+func (s setting) name() string { return strings.ToUpper(strings.ReplaceAll(s.key, ".", "_")) }
+
+func settings(parent string, v reflect.Value) (all []setting) {
 	known := fields(v)
 	for _, name := range slices.Sorted(maps.Keys(known)) {
 		key, field := join(parent, name), known[name]
 		_, isText := reflect.TypeAssert[encoding.TextUnmarshaler](field.Addr())
 		section := field.Kind() == reflect.Struct
 		// A section is set key by key, so that a stray ROADMD_NODE is harmless.
-		if (!section || isText) && env.IsSet(key) {
-			variable := strings.ToUpper(env.GetEnvPrefix() + "_" + strings.ReplaceAll(key, ".", "_"))
-			if err := f.setFromEnv(variable, env.GetString(key), key, field); err != nil {
-				return err
-			}
+		if !section || isText {
+			all = append(all, setting{key, field})
 		}
 		if section {
-			if err := f.applyEnv(env, key, field); err != nil {
-				return err
-			}
+			all = append(all, settings(key, field)...)
 		}
 	}
-	return nil
+	return all
+}
+
+// EnvWarnings returns a line for each variable with the prefix that names no key
+// of the struct T. It gives no value, since that may be a secret. These are not
+// errors: Kubernetes sets ROADMD_SERVICE_HOST for a service named roadmd.
+func EnvWarnings[T any](prefix string) (warnings []string) {
+	prefix += "_"
+	var known []string
+	for _, s := range settings("", reflect.ValueOf(new(T)).Elem()) {
+		known = append(known, s.name())
+	}
+	for _, entry := range slices.Sorted(slices.Values(os.Environ())) {
+		variable, _, _ := strings.Cut(entry, "=")
+		name, ours := strings.CutPrefix(variable, prefix)
+		if !ours || slices.Contains(known, name) {
+			continue
+		}
+		warning := variable + " sets no key, and is ignored"
+		if meant, ok := nearestVariable(strings.ToUpper(name), known); ok {
+			warning += "; did you mean " + prefix + meant + "?"
+		}
+		warnings = append(warnings, warning)
+	}
+	return warnings
+}
+
+// nearestVariable also knows a name that lacks its section.
+func nearestVariable(name string, known []string) (string, bool) {
+	if meant, ok := Nearest(name, known); ok {
+		return meant, true
+	}
+	if i := slices.IndexFunc(known, func(k string) bool { return strings.HasSuffix(k, "_"+name) }); i >= 0 {
+		return known[i], true
+	}
+	return "", false
 }
 
 func (f *File) setFromEnv(variable, value, key string, field reflect.Value) error {

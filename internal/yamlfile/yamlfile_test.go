@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -152,6 +153,21 @@ func TestApplyEnv(t *testing.T) {
 
 	t.Setenv("T_KM", "far")
 	wantError(t, f.ApplyEnv("T", &got), `T_KM: km: "far" is not a number`)
+}
+
+func TestEnvWarnings(t *testing.T) {
+	for _, name := range []string{"W_DEVICE_PASSWORD", "W_DEVICE_ALARMPOLL", "W_PASSWORD", "W_km", "W_DEVICE", "WX_PORTS"} {
+		t.Setenv(name, "secret")
+	}
+	want := []string{
+		"W_DEVICE sets no key, and is ignored",
+		"W_DEVICE_ALARMPOLL sets no key, and is ignored; did you mean W_DEVICE_ALARM_POLL?",
+		"W_PASSWORD sets no key, and is ignored; did you mean W_DEVICE_PASSWORD?",
+		"W_km sets no key, and is ignored; did you mean W_KM?",
+	}
+	if got := EnvWarnings[testConfig]("W"); !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
 }
 
 func TestWhatTheLibraryWritesIsReadBack(t *testing.T) {
