@@ -142,7 +142,10 @@ func (c *Client) connect(ctx context.Context) attempt {
 	defer s.end(errStopped)
 
 	if c.cfg.Login != nil {
-		if err := c.cfg.Login(ctx, s.do); err != nil {
+		if err := c.cfg.Login(ctx, s.do); errors.Is(err, errSSHPort) {
+			// SSH takes no TL1 command for a login, so the account needs no guarding.
+			return attempt{err: errSSHPort}
+		} else if err != nil {
 			return attempt{err: err, loginSent: s.used.Load()}
 		}
 	}

@@ -236,6 +236,7 @@ func (s *session) admit(c *call) (ctag string, err error) {
 func (s *session) receiveLoop() {
 	r := NewReader(s.conn)
 	r.progress = s.progress
+	r.err = refuseSSH(r.in)
 	for {
 		m, err := r.Read()
 		if damage, ok := errors.AsType[*damageError](err); ok {

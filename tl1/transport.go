@@ -1,9 +1,12 @@
 package tl1
 
 import (
+	"bufio"
 	"bytes"
 	"context"
+	"errors"
 	"net"
+	"strings"
 
 	"github.com/ziutek/telnet"
 )
@@ -29,6 +32,28 @@ func Telnet(address string) Dialer {
 		}
 		return telnet.NewConn(&telnetFilter{Conn: conn})
 	}
+}
+
+var errSSHPort = errors.New("the port speaks SSH; set device.transport to ssh")
+
+// refuseSSH returns errSSHPort if in starts as an SSH server does (RFC 4253, 4.2
+// and 5.1). It consumes nothing, and waits only while that is still possible.
+func refuseSSH(in *bufio.Reader) error {
+	for _, banner := range []string{"SSH-2.0-", "SSH-1.99-"} {
+		for n := 1; ; n++ {
+			start, err := in.Peek(n)
+			if err != nil {
+				return err
+			}
+			if string(start) == banner {
+				return errSSHPort
+			}
+			if !strings.HasPrefix(banner, string(start)) {
+				break
+			}
+		}
+	}
+	return nil
 }
 
 // Telnet's commands (RFC 854) and its window size option (RFC 1073).

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 	"testing/iotest"
+	"time"
 )
 
 func dialLoopback(t *testing.T, transport func(string) Dialer) (client, device net.Conn) {
@@ -103,6 +104,25 @@ func FuzzTelnetFilter(f *testing.F) {
 	f.Fuzz(func(t *testing.T, input string) {
 		if once := filtered(t, input); filtered(t, once) != once {
 			t.Errorf("%q gave %q", input, once)
+		}
+	})
+}
+
+func TestAnSSHPortIsNoFailedLogin(t *testing.T) {
+	onBench(t, nil, func(t *testing.T, b *bench) {
+		start := time.Now()
+		for _, banner := range []string{"SSH-2.0-OpenSSH_9.2", "SSH-1.99-Cisco-1.25", "SSH-2.0-Go", "SSH-2.0-Go"} {
+			p := <-b.peers
+			p.expect("ACT-USER")
+			p.say(banner + "\r\n")
+			b.wantState("set device.transport to ssh")
+		}
+		p := <-b.peers
+		p.say("SSH-2 is at port 22\r\n")
+		p.complete(p.expect("ACT-USER"))
+		b.wantState("")
+		if took := time.Since(start); took >= timeout {
+			t.Errorf("the attempts took %v, as if they had timed out or failed to log in", took)
 		}
 	})
 }
