@@ -3,6 +3,7 @@ package lab
 import (
 	"cmp"
 	"fmt"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -45,22 +46,30 @@ func DeviceFor(cfg agent.Config) (emulator.Config, error) {
 	return device, nil
 }
 
-// vendorFor goes by the first word of the dialect's name. A file whose name
-// starts with no known vendor is taken for a variant of Cisco's.
+// vendorFor goes by the first word of the dialect's name, or else by the dialect
+// that it extends.
 func vendorFor(source string) (emulator.Vendor, error) {
-	name := source
+	name, base := source, ""
 	if dialect.IsPath(source) {
 		d, err := dialect.Load(source)
 		if err != nil {
 			return "", err
 		}
-		name = d.String()
+		name, base = d.String(), d.Extends()
 	}
 	first, _, _ := strings.Cut(strings.ToLower(name), "-")
 	if vendor := emulator.Vendor(first); slices.Contains(emulator.Vendors(), vendor) {
 		return vendor, nil
 	}
-	return emulator.Cisco, nil
+	if base == "" {
+		return "", fmt.Errorf("the lab cannot emulate %s; it can emulate %s, and dialects that extend them or are named like cisco-mine",
+			name, strings.Join(dialect.Builtins(), ", "))
+	}
+	if dialect.IsPath(base) && !filepath.IsAbs(base) {
+		// Not Join, whose result might no longer look like a path.
+		base = filepath.Dir(source) + string(filepath.Separator) + base
+	}
+	return vendorFor(base)
 }
 
 // emulatedPlan looks among the emulator's own tables, not the dialects', so that
