@@ -18,9 +18,13 @@ import (
 	"github.com/roadmd/roadmd/internal/httpapi"
 )
 
+func agentClient(address string) *httpapi.Client {
+	return &httpapi.Client{Address: address, Server: "the agent", Flag: "--agent", Port: 9464}
+}
+
 // agentFlag adds --agent to cmd and its subcommands.
 func agentFlag(cmd *cobra.Command) *httpapi.Client {
-	c := &httpapi.Client{Server: "the agent", Flag: "--agent"}
+	c := agentClient("")
 	address := cmp.Or(os.Getenv("ROADMCTL_AGENT"), "127.0.0.1:9464")
 	cmd.PersistentFlags().StringVar(&c.Address, "agent", address, "host:port or `URL` of the agent's http.listen; also ROADMCTL_AGENT")
 	return c

@@ -17,7 +17,7 @@ import (
 
 // controllerFlag adds --controller and its credentials to cmd and its subcommands.
 func controllerFlag(cmd *cobra.Command) *httpapi.Client {
-	c := &httpapi.Client{Server: "the controller", Flag: "--controller"}
+	c := &httpapi.Client{Server: "the controller", Flag: "--controller", CAFlag: "--ca"}
 	flags := cmd.PersistentFlags()
 	address := cmp.Or(os.Getenv("ROADMCTL_CONTROLLER"), "127.0.0.1:8080")
 	flags.StringVar(&c.Address, "controller", address, "host:port or `URL` of the controller's API; also ROADMCTL_CONTROLLER")

@@ -14,7 +14,6 @@ import (
 	"github.com/roadmd/roadmd/agent"
 	"github.com/roadmd/roadmd/internal/agentapi"
 	"github.com/roadmd/roadmd/internal/cli"
-	"github.com/roadmd/roadmd/internal/httpapi"
 	"github.com/roadmd/roadmd/internal/onos"
 	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/internal/yamlfile"
@@ -65,7 +64,7 @@ func onosCommand() *cobra.Command {
 
 func readStatuses(ctx context.Context, addresses []string) (all []agentapi.Status, err error) {
 	for _, address := range addresses {
-		s, err := readStatus(ctx, &httpapi.Client{Server: "the agent", Flag: "--agent", Address: address})
+		s, err := readStatus(ctx, agentClient(address))
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", address, err)
 		}

@@ -2,6 +2,7 @@ package httpapi
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
@@ -33,6 +34,10 @@ type Client struct {
 	Address string
 	// Server ("the controller") and the Flag that sets Address go into errors.
 	Server, Flag string
+	// So do CAFlag, which sets CAFile if anything does, and the server's usual
+	// Port, if that is not 8080.
+	CAFlag string
+	Port   int
 	// Token, or the one in TokenFile, is sent with each request if set.
 	Token, TokenFile string
 	// CAFile, if set, holds the only authorities that are trusted, and makes
@@ -111,6 +116,9 @@ func (c *Client) send(ctx context.Context, method, path string, request any) (*h
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}
 	resp, err := client.Do(req)
+	if errors.As(err, new(x509.UnknownAuthorityError)) && c.CAFlag != "" {
+		return nil, fmt.Errorf("%s: %w; %s", base.Host, errors.Unwrap(err), c.trustHint())
+	}
 	if err != nil {
 		return nil, fmt.Errorf("no answer from %s at %s (see %s): %w", c.Server, base.Host, c.Flag, errors.Unwrap(err))
 	}
@@ -145,14 +153,27 @@ func (c *Client) credentials(req *http.Request) (http.RoundTripper, error) {
 
 // unexpected returns the refusal in resp, if it is one.
 func (c *Client) unexpected(resp *http.Response) error {
+	body, _ := io.ReadAll(io.LimitReader(resp.Body, maxAnswer)) // What is cut short is no refusal.
 	r := new(Refusal)
-	if json.NewDecoder(io.LimitReader(resp.Body, maxAnswer)).Decode(r) != nil || r.Reason == "" {
+	if json.Unmarshal(body, r) != nil || r.Reason == "" {
+		if c.CAFlag != "" && wantsTLS(resp, body) {
+			return fmt.Errorf("%s speaks only HTTPS; %s", resp.Request.URL.Host, c.trustHint())
+		}
 		return c.stranger(resp)
 	}
 	if r.Reason == unauthorized {
 		r.Message = c.Server + " needs its token; see --token-file"
 	}
 	return r
+}
+
+// wantsTLS knows how Go's server, and the usual proxies, answer plain HTTP at a TLS port.
+func wantsTLS(resp *http.Response, body []byte) bool {
+	return resp.TLS == nil && resp.StatusCode == http.StatusBadRequest && bytes.Contains(body, []byte("HTTPS"))
+}
+
+func (c *Client) trustHint() string {
+	return fmt.Sprintf("name the authority that signed %s's certificate with %s", c.Server, c.CAFlag)
 }
 
 func (c *Client) stranger(resp *http.Response) error {
@@ -170,7 +191,7 @@ func (c *Client) base() (*url.URL, error) {
 	}
 	u, err := url.Parse(address)
 	if err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" || u.RawQuery != "" || u.Fragment != "" {
-		return nil, cli.Usage(fmt.Errorf("%s takes host:port or a URL, like http://127.0.0.1:8080", c.Flag))
+		return nil, cli.Usage(fmt.Errorf("%s takes host:port or a URL, like http://127.0.0.1:%d", c.Flag, cmp.Or(c.Port, 8080)))
 	}
 	return u, nil
 }

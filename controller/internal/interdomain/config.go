@@ -169,7 +169,10 @@ func (c Config) peers(a atlas) (map[string]*httpapi.Client, error) {
 			return nil, yamlfile.Errorf(key, "its secret is that of %s too, so either could pass for the other", c.Peers[j].Domain)
 		}
 		secrets = append(secrets, secret)
-		peers[p.Domain] = &httpapi.Client{Address: p.Address, Server: "domain " + p.Domain, Flag: key + ".address", Token: secret, CAFile: p.CAFile}
+		peers[p.Domain] = &httpapi.Client{
+			Address: p.Address, Token: secret, CAFile: p.CAFile,
+			Server: "domain " + p.Domain, Flag: key + ".address", CAFlag: key + ".ca_file",
+		}
 	}
 	for _, d := range a.domains {
 		if a.borders(d.name) && peers[d.name] == nil {
