@@ -61,7 +61,7 @@ type Controller struct {
 	switches net.Listener
 }
 
-// New loads the topology and opens the listeners. Call Run, or else Close.
+// New loads the topology and opens the store and the listeners. Call Run, or else Close.
 func New(cfg Config) (*Controller, error) {
 	e, err := cfg.endpoints()
 	if err != nil {
@@ -72,34 +72,37 @@ func New(cfg Config) (*Controller, error) {
 		return nil, err
 	}
 	c.endpoints = e
-	if c.openFlow, err = e.openFlow.Listen(c.log); err != nil {
-		return nil, fmt.Errorf("listening for OpenFlow: %w", err)
-	}
-	c.log.Info("listening for OpenFlow", zap.Stringer("address", c.openFlow.Addr()), zap.Bool("tls", e.openFlow.TLS != nil))
-	if err := c.listenForSwitches(); err != nil {
-		c.Close()
-		return nil, err
-	}
-	if err := c.listenForPCEP(cfg.PCEP); err != nil {
-		c.Close()
-		return nil, err
-	}
-	if err := c.listenForDomains(cfg.Interdomain); err != nil {
-		c.Close()
-		return nil, err
-	}
-	if cfg.HTTP.Listen != "" {
-		if c.http, err = e.http.Listen(c.log); err != nil {
-			c.Close()
-			return nil, err
-		}
-	}
-	if err := c.openStore(cfg.Store); err != nil {
+	if err := c.open(cfg); err != nil {
 		c.Close()
 		return nil, err
 	}
 	c.handler = c.leaderOnly(c.handler)
 	return c, nil
+}
+
+// open starts with the store, so that a controller that refuses it never listens.
+func (c *Controller) open(cfg Config) (err error) {
+	if err := c.openStore(cfg.Store); err != nil {
+		return err
+	}
+	e := c.endpoints
+	if c.openFlow, err = e.openFlow.Listen(c.log); err != nil {
+		return fmt.Errorf("listening for OpenFlow: %w", err)
+	}
+	c.log.Info("listening for OpenFlow", zap.Stringer("address", c.openFlow.Addr()), zap.Bool("tls", e.openFlow.TLS != nil))
+	if err := c.listenForSwitches(); err != nil {
+		return err
+	}
+	if err := c.listenForPCEP(cfg.PCEP); err != nil {
+		return err
+	}
+	if err := c.listenForDomains(cfg.Interdomain); err != nil {
+		return err
+	}
+	if cfg.HTTP.Listen != "" {
+		c.http, err = e.http.Listen(c.log)
+	}
+	return err
 }
 
 // assemble makes everything but the listeners and the store.
@@ -187,18 +190,10 @@ func (c *Controller) Close() {
 			c.log.Error("closing the store", zap.Error(err))
 		}
 	}
-	c.openFlow.Close()
-	if c.domainPeers != nil {
-		c.domainPeers.Close()
-	}
-	if c.pcepPeers != nil {
-		c.pcepPeers.Close()
-	}
-	if c.switches != nil {
-		c.switches.Close()
-	}
-	if c.http != nil {
-		c.http.Close()
+	for _, l := range []net.Listener{c.openFlow, c.domainPeers, c.pcepPeers, c.switches, c.http} {
+		if l != nil {
+			l.Close()
+		}
 	}
 }
 

@@ -22,11 +22,11 @@ func (c *Controller) openStore(name string) (err error) {
 	default:
 		c.store = store.Memory()
 	}
-	if err == nil && !c.shared {
-		err = c.takeOffice(context.Background())
+	if err != nil || c.shared {
+		return err
 	}
-	if err != nil {
-		return fmt.Errorf("store: %w", err)
+	if err := c.takeOffice(context.Background()); err != nil {
+		return fmt.Errorf("recovering the lightpaths: %w", err)
 	}
 	return nil
 }

@@ -42,7 +42,7 @@ type cluster struct {
 func Open(url string, log *zap.Logger) (store.Store, error) {
 	l, err := parse(url)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("store: %w", err)
 	}
 	client, err := clientv3.New(clientv3.Config{
 		Endpoints: l.endpoints,
