@@ -59,7 +59,7 @@ func (l *Lab) addDomainControllers() (err error) {
 			continue
 		}
 		cfg := d.Config
-		cfg.Topology, cfg.Network, cfg.Logger = d.Topology, d.topo.Seal(), cmp.Or(cfg.Logger, l.cfg.Log.Named(d.Name))
+		cfg.Topology, cfg.Network, cfg.Logger = d.Topology, d.topo.Seal(), cmp.Or(cfg.Logger, l.controllerLog(d.Name))
 		for _, listen := range []*string{&cfg.OpenFlow.Listen, &cfg.OpenFlow.Edge, &cfg.HTTP.Listen} {
 			*listen = cmp.Or(*listen, anyPort)
 		}

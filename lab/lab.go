@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"go.uber.org/zap"
+	"go.uber.org/zap/zapcore"
 
 	"github.com/roadmd/roadmd/agent"
 	"github.com/roadmd/roadmd/controller"
@@ -110,6 +111,7 @@ type Lab struct {
 	endpoint   httpapi.Endpoint
 	http       net.Listener
 	surveyed   atomic.Bool // The first discovery has ended.
+	stopping   atomic.Bool // The agents are about to stop.
 }
 
 // New builds the network and opens its listeners. Run closes them.
@@ -192,7 +194,7 @@ func (l *Lab) addController() (err error) {
 	cfg := controller.Config{
 		Topology: l.cfg.Topology, Network: l.topo.Seal(), Routing: l.cfg.Routing, PCEP: l.cfg.PCEP,
 		OpenFlow: controller.OpenFlowConfig{Listen: anyPort, Edge: cmp.Or(l.cfg.Edge, anyPort)},
-		Logger:   l.cfg.Log.Named("controller"),
+		Logger:   l.controllerLog("controller"),
 	}
 	if l.cfg.Discover != "" {
 		unwired := *l.topo
@@ -205,6 +207,15 @@ func (l *Lab) addController() (err error) {
 	cfg.Trace = l.openFlowTrace()
 	l.controller, err = controller.New(cfg)
 	return err
+}
+
+// controllerLog keeps only errors once the lab is stopping, since a controller
+// outlives its agents and would warn of the loss of each.
+func (l *Lab) controllerLog(name string) *zap.Logger {
+	log := l.cfg.Log.Named(name)
+	return log.WithOptions(zap.IncreaseLevel(zap.LevelEnablerFunc(func(level zapcore.Level) bool {
+		return log.Core().Enabled(level) && (level >= zap.ErrorLevel || !l.stopping.Load())
+	})))
 }
 
 func (l *Lab) openFlowTrace() func(node string, sent bool, text string) {
@@ -233,17 +244,20 @@ func (l *Lab) discard() {
 
 // Run serves until ctx is cancelled, and then returns nil. It may be called once.
 func (l *Lab) Run(ctx context.Context) error {
-	var devices, agents layer
+	var devices, controllers, agents layer
 	for _, n := range l.nodes {
 		devices = append(devices, func(ctx context.Context) error { return n.Device.Serve(ctx, n.tl1) })
 		agents = append(agents, n.agent.Run)
 	}
 	for _, c := range l.controllers() {
-		agents = append(agents, c.Run)
+		controllers = append(controllers, c.Run)
 	}
 	devices = append(devices, func(ctx context.Context) error { return emulator.Carry(ctx, l.clients) })
-	web := func(ctx context.Context) error { return l.endpoint.Serve(ctx, l.http, l.handler(), l.cfg.Log) }
-	return runLayers(ctx, devices, agents, layer{web})
+	web := func(ctx context.Context) error {
+		defer l.stopping.Store(true)
+		return l.endpoint.Serve(ctx, l.http, l.handler(), l.cfg.Log)
+	}
+	return runLayers(ctx, devices, controllers, agents, layer{web})
 }
 
 // HTTPAddr returns the address of the routes.

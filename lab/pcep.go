@@ -3,6 +3,10 @@ package lab
 import (
 	"errors"
 	"net"
+
+	"go.uber.org/zap"
+
+	"github.com/roadmd/roadmd/internal/topology"
 )
 
 // preparePCEP makes any topology one that can offer packet services.
@@ -13,7 +17,15 @@ func (l *Lab) preparePCEP() error {
 	case len(l.cfg.Controllers) > 0 || len(l.cfg.Domains) > 0:
 		return errors.New("PCEP is served by the reference controller of a single domain, so it cannot go with other controllers or domains")
 	}
-	return l.topo.SupplyPacketNodes()
+	fixed := !l.topo.Flexible
+	if err := l.topo.SupplyPacketNodes(); err != nil {
+		return err
+	}
+	if fixed && l.topo.Flexible && !topology.IsBuiltin(l.cfg.Topology) {
+		l.cfg.Log.Warn("packet nodes need a flexible grid, which replaces the file's channels, fixed wavelengths and reservations",
+			zap.Int("slots", l.topo.Channels.Count))
+	}
+	return nil
 }
 
 // PCEPAddr returns the address that PCEP peers connect to, or nil if there is none.

@@ -29,7 +29,7 @@ func demoCommand() *cobra.Command {
 		}
 		steps, err := demo.Run(cmd.Context(), cfg, story)
 		if err != nil {
-			return err
+			return blameFlag(cmd, err)
 		}
 		return format.Print(cmd.OutOrStdout(), steps, func(w io.Writer) {
 			fmt.Fprintf(w, "Each cross-connect command took the device %v.\n", max(cfg.CommandTime, 0))

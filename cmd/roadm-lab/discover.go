@@ -39,11 +39,11 @@ func discoverCommand() *cobra.Command {
 		}
 		cfg.Log = cli.NewLogger(cmd.ErrOrStderr(), zap.WarnLevel, format.JSON())
 		if strings.EqualFold(cfg.Discover, "all") {
-			return compareMethods(cmd, format, cfg)
+			return blameFlag(cmd, compareMethods(cmd, format, cfg))
 		}
 		found, err := discover(cmd.Context(), cfg)
 		if found.Method == "" {
-			return err
+			return blameFlag(cmd, err)
 		}
 		return errors.Join(err, format.Print(cmd.OutOrStdout(), found, func(w io.Writer) { printDiscovery(w, found) }))
 	}

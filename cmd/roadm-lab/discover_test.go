@@ -59,10 +59,16 @@ func TestDiscoverRefusesBadFlags(t *testing.T) {
 		"--fibers 40":       "line ports run from 1 to 64",
 		"--channels 97":     "from 1 to 96 channels",
 		"--transmitters -1": "test transmitters",
-		"--tone-time -1s":   "tone_time",
+		"--tone-time -1s":   "--tone-time: -1s is not",
 	} {
 		if _, err := runDiscover(t, args); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", args, err, want)
 		}
+	}
+}
+
+func TestLabsStopQuietly(t *testing.T) {
+	if status, out := runLab(t, "discover --method all --tone-time 1ms"); status != 0 || strings.Contains(out, "\twarn\t") {
+		t.Errorf("got status %d; want 0 and no warning in\n%s", status, out)
 	}
 }

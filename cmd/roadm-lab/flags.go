@@ -4,13 +4,16 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/roadmd/roadmd/agent"
+	"github.com/roadmd/roadmd/internal/cli"
 	"github.com/roadmd/roadmd/internal/topology"
+	"github.com/roadmd/roadmd/internal/yamlfile"
 	"github.com/roadmd/roadmd/lab"
 	"github.com/roadmd/roadmd/lab/emulator"
 )
@@ -65,3 +68,30 @@ func (c commandTime) Set(s string) error {
 func (c commandTime) String() string { return max(*c.into, 0).String() }
 
 func (commandTime) Type() string { return "duration" }
+
+// flagsByKey are the flags that can set each key of the configs that a lab writes
+// for its agents and its controller.
+var flagsByKey = map[string][]string{
+	"discovery.method":             {"discover", "method"},
+	"discovery.tone_time":          {"tone-time"},
+	"http.listen":                  {"http"},
+	"http.token_file":              {"token-file"},
+	"openflow.controllers.address": {"controller", "domain"},
+	"openflow.controllers.profile": {"profile"},
+	"openflow.edge":                {"edge"},
+	"pcep.listen":                  {"pcep"},
+}
+
+var listIndex = regexp.MustCompile(`\[\d+\]`)
+
+// blameFlag makes a mistake in one of those keys name the flag that was typed.
+func blameFlag(cmd *cobra.Command, err error) error {
+	if mistake, ok := errors.AsType[*yamlfile.KeyError](err); ok {
+		for _, flag := range flagsByKey[listIndex.ReplaceAllString(mistake.Key, "")] {
+			if cmd.Flags().Changed(flag) {
+				return cli.Usage(errors.New(strings.Replace(err.Error(), mistake.Key, "--"+flag, 1)))
+			}
+		}
+	}
+	return err
+}

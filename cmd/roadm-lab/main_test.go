@@ -29,7 +29,10 @@ func TestMistakesAreExplained(t *testing.T) {
 		"up nsfnet":                          "with --topology",
 		"cut 1":                              "two ends of the fiber",
 		"load":                               "each domain's controller",
-		"demo --profile sdh":                 "use mapping, circuit or optical",
+		"demo --profile sdh":                 `--profile: "sdh" is not a profile; use mapping, circuit or optical`,
+		"discover --method guess":            "--method: unknown",
+		"up --http 127.0.0.1:0 --pcep 4189":  `--pcep: "4189" is not`,
+		ownController + "--controller 6653":  `--controller: "6653" is not`,
 		ownController + "--discover coded":   "cannot go with other controllers",
 		ownController + "--edge 127.0.0.1:0": "cannot go with other controllers",
 	} {

@@ -58,7 +58,7 @@ func upCommand() *cobra.Command {
 		}
 		l, err := lab.New(cfg)
 		if err != nil {
-			return setUpError(err)
+			return setUpError(blameFlag(cmd, err))
 		}
 		g, ctx := errgroup.WithContext(cmd.Context())
 		g.Go(func() error { return l.Run(ctx) })

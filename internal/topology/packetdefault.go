@@ -1,7 +1,6 @@
 package topology
 
 import (
-	"fmt"
 	"net/netip"
 	"slices"
 )
@@ -30,7 +29,6 @@ func (t *Topology) SupplyPacketNodes() error {
 // makeFlexible drops whatever belongs to the plan that it replaces.
 func (t *Topology) makeFlexible() {
 	t.Flexible, t.Channels = true, defaultSlots
-	t.Notes = append(t.Notes, fmt.Sprintf("packet nodes need a flexible grid, so the file's channels, with any fixed wavelengths and reservations, give way to %d slots", defaultSlots.Count))
 	for _, n := range t.Nodes {
 		for i := range n.AddDrop {
 			n.AddDrop[i].Wavelength = 0
