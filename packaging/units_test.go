@@ -46,6 +46,14 @@ func TestSystemdAcceptsUnits(t *testing.T) {
 	}
 }
 
+func TestUnitsReload(t *testing.T) {
+	for _, name := range []string{"roadmd@.service", "roadm-controller.service"} {
+		if !strings.Contains(read(t, "systemd/"+name), "\nExecReload=/bin/kill -HUP $MAINPID\n") {
+			t.Errorf("%s sends no SIGHUP on reload", name)
+		}
+	}
+}
+
 func TestStateDirectoryWinsOverConfig(t *testing.T) {
 	unit := strings.NewReplacer("%S", "/var/lib", "%i", "ons2").Replace(read(t, "systemd/roadmd@.service"))
 	for _, m := range regexp.MustCompile(`(?m)^Environment=(\w+)=(.*)`).FindAllStringSubmatch(unit, -1) {
