@@ -128,8 +128,9 @@ func (c SNMPConfig) resolveEngine(s *setup) error {
 		return nil
 	}
 	id, err := hex.DecodeString(strings.TrimPrefix(strings.ToLower(c.EngineID), "0x"))
-	if err != nil || len(id) < 5 || len(id) > 32 {
-		return yamlfile.Errorf("snmp.engine_id", `%q is not 5 to 32 octets in hexadecimal, like "80007ed9044f4e5332"`, c.EngineID)
+	if err != nil || len(id) < responder.MinEngineID || len(id) > responder.MaxEngineID {
+		return yamlfile.Errorf("snmp.engine_id", `%q is not %d to %d octets in hexadecimal, like "80007ed9044f4e5332"`,
+			c.EngineID, responder.MinEngineID, responder.MaxEngineID)
 	}
 	s.snmp.Access.EngineID = id
 	return nil
@@ -197,9 +198,6 @@ func choose[T any](key, word string, choices map[string]T) (T, error) {
 	return choice, yamlfile.Errorf(key, "%s; use one of %s", problem, strings.Join(slices.Sorted(maps.Keys(choices)), ", "))
 }
 
-// The lengths of communities, user names (RFC 3414, 2.4) and passwords (11.2).
-const maxCommunity, maxUserName, minPassword, maxPassword = 127, 32, 8, maxSecretFile
-
 // checkLength does not quote text, which may be a secret.
 func checkLength(key, text string, least, most int) error {
 	if text == "" {
@@ -216,7 +214,7 @@ func (c SNMPCommunity) resolve(key string, earlier []SNMPCommunity) (responder.C
 		return responder.Community{}, yamlfile.Errorf(key+".name", "the same as that of snmp.communities[%d]", j)
 	}
 	write, err := choose(key+".access", cmp.Or(c.Access, "read"), snmpWrites)
-	return responder.Community{Secret: c.Name, Write: write}, cmp.Or(checkLength(key+".name", c.Name, 1, maxCommunity), err)
+	return responder.Community{Secret: c.Name, Write: write}, cmp.Or(checkLength(key+".name", c.Name, 1, responder.MaxCommunity), err)
 }
 
 func (u SNMPUser) resolve(key string, earlier []SNMPUser) (responder.User, error) {
@@ -228,15 +226,15 @@ func (u SNMPUser) resolve(key string, earlier []SNMPUser) (responder.User, error
 	cipher, cipherErr := choose(key+".privacy", cmp.Or(u.Privacy, "aes"), snmpCiphers)
 	var privacyErr error
 	if cipher != gosnmp.NoPriv {
-		privacyErr = checkLength(key+".privacy_password", u.PrivacyPassword, minPassword, maxPassword)
+		privacyErr = checkLength(key+".privacy_password", u.PrivacyPassword, responder.MinPassphrase, maxSecretFile)
 	} else if u.PrivacyPassword != "" {
 		privacyErr = yamlfile.Errorf(key+".privacy", "none would leave privacy_password unused; choose a cipher, or remove the password")
 	}
 	user := responder.User{
 		Name: u.Name, Write: write, Auth: auth, AuthPassphrase: u.AuthPassword, Priv: cipher, PrivPassphrase: u.PrivacyPassword,
 	}
-	return user, cmp.Or(checkLength(key+".name", u.Name, 1, maxUserName), accessErr, authErr,
-		checkLength(key+".auth_password", u.AuthPassword, minPassword, maxPassword), cipherErr, privacyErr)
+	return user, cmp.Or(checkLength(key+".name", u.Name, 1, responder.MaxUserName), accessErr, authErr,
+		checkLength(key+".auth_password", u.AuthPassword, responder.MinPassphrase, maxSecretFile), cipherErr, privacyErr)
 }
 
 func (t SNMPTarget) check(key string, users []SNMPUser) error {
@@ -247,7 +245,7 @@ func (t SNMPTarget) check(key string, users []SNMPUser) error {
 	case (t.Community == "") == (t.User == ""):
 		return yamlfile.Errorf(key, "give either a community, for SNMPv2c, or a user, for SNMPv3")
 	case t.User == "":
-		return checkLength(key+".community", t.Community, 1, maxCommunity)
+		return checkLength(key+".community", t.Community, 1, responder.MaxCommunity)
 	case !slices.ContainsFunc(users, func(u SNMPUser) bool { return u.Name == t.User }):
 		return yamlfile.Errorf(key+".user", "%q is not among snmp.users", t.User)
 	}

@@ -6,18 +6,15 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/roadmd/roadmd/internal/alarmtext"
 	"github.com/roadmd/roadmd/optical"
 	"github.com/roadmd/roadmd/tl1/dialect"
 )
 
-const (
-	// maxAlarms bounds the standing alarms that darken a port, and apart from them
-	// the others, so that no storm of minor alarms can hide a fiber cut. It also
-	// bounds the alarms reported during one poll.
-	maxAlarms = 1 << 15
-	// maxAlarmField is how many bytes are kept of each of an alarm's texts.
-	maxAlarmField = 256
-)
+// maxAlarms bounds the standing alarms that darken a port, and apart from them
+// the others, so that no storm of minor alarms can hide a fiber cut. It also
+// bounds the alarms reported during one poll.
+const maxAlarms = 1 << 15
 
 // Alarms is the set of standing alarms, merged from the device's reports and
 // from polls. The zero value is empty. It is not safe for concurrent use, and
@@ -35,13 +32,8 @@ type Alarms struct {
 // An alarmKey is a copy, so it does not keep the device's whole row in memory.
 type alarmKey string
 
-func keyOf(a dialect.Alarm) alarmKey { return alarmKey(clip(a.AID) + "\x00" + clip(a.Condition)) }
-
-func clip(s string) string {
-	if len(s) <= maxAlarmField {
-		return s
-	}
-	return strings.ToValidUTF8(s[:maxAlarmField], "")
+func keyOf(a dialect.Alarm) alarmKey {
+	return alarmKey(alarmtext.Clip(a.AID) + "\x00" + alarmtext.Clip(a.Condition))
 }
 
 func darkens(a dialect.Alarm) bool { return a.Dark != optical.Slice{} }
@@ -69,7 +61,7 @@ func (s *Alarms) apply(k alarmKey, a dialect.Alarm) bool {
 	}
 	texts := []*string{&a.AID, &a.Condition, &a.Severity, &a.Text}
 	for _, text := range texts {
-		*text = clip(*text)
+		*text = alarmtext.Clip(*text)
 	}
 	if a != old {
 		for _, text := range texts {

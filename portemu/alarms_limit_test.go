@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/roadmd/roadmd/internal/alarmtext"
 	"github.com/roadmd/roadmd/optical"
 	"github.com/roadmd/roadmd/tl1/dialect"
 )
@@ -56,7 +57,7 @@ func TestLongAlarmTextsAreCut(t *testing.T) {
 	if !s.Report(a) || s.Report(a) {
 		t.Error("the alarm is not news exactly once")
 	}
-	if kept := s.List()[0]; len(kept.AID+kept.Condition+kept.Severity+kept.Text) != 4*maxAlarmField {
+	if kept := s.List()[0]; len(kept.AID+kept.Condition+kept.Severity+kept.Text) != 4*alarmtext.Max {
 		t.Errorf("%d bytes of text are kept", len(kept.Text))
 	}
 	if a.Cleared = true; !s.Report(a) {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/roadmd/roadmd/agent/internal/snmp/mib"
+	"github.com/roadmd/roadmd/internal/alarmtext"
 	"github.com/roadmd/roadmd/tl1/dialect"
 )
 
@@ -48,7 +49,7 @@ type alarmKey struct{ aid, condition string }
 // take enters a raise or a clear, and returns its row.
 func (t *alarms) take(news dialect.Alarm, now uint32) alarm {
 	for _, text := range []*string{&news.AID, &news.Condition, &news.Severity, &news.Text} {
-		*text = clip(*text)
+		*text = strings.Clone(alarmtext.Clip(*text)) // A row must not keep the device's whole message.
 	}
 	key := alarmKey{news.AID, news.Condition}
 	row, stood := t.standing[key]
@@ -63,16 +64,6 @@ func (t *alarms) take(news dialect.Alarm, now uint32) alarm {
 	row.Alarm = news
 	t.standing[key] = row
 	return row
-}
-
-// clip cuts text as portemu.Alarms does, so that the two agree on which alarm a
-// clear is for. It copies, so that a row does not keep the device's whole message.
-func clip(text string) string {
-	const most = 256
-	if len(text) > most {
-		text = strings.ToValidUTF8(text[:most], "")
-	}
-	return strings.Clone(text)
 }
 
 func (t *alarms) table() []mib.Object {

@@ -50,12 +50,16 @@ type Target struct {
 	Inform    bool // Repeat each notification until it is acknowledged.
 }
 
+// The lengths that a Config must keep to, in octets.
 const (
-	maxCommunity  = 127 // gosnmp writes its length in BER's short form.
-	maxUserName   = 32  // RFC 3414, 2.4.
-	minPassphrase = 8   // RFC 3414, 11.2.
-	maxBoots      = 1<<31 - 1
+	MaxCommunity  = 127 // gosnmp writes its length in BER's short form.
+	MaxUserName   = 32  // RFC 3414, 2.4.
+	MinPassphrase = 8   // RFC 3414, 11.2.
+	MinEngineID   = 5   // RFC 3411, SnmpEngineID.
+	MaxEngineID   = 32
 )
+
+const maxBoots = 1<<31 - 1
 
 // digestSizes is from RFC 7860, 4.1.
 var digestSizes = map[gosnmp.SnmpV3AuthProtocol]int{
@@ -63,15 +67,15 @@ var digestSizes = map[gosnmp.SnmpV3AuthProtocol]int{
 }
 
 func (c Config) check() error {
-	if len(c.EngineID) < 5 || len(c.EngineID) > 32 {
-		return fmt.Errorf("the engine ID has %d octets; want 5 to 32", len(c.EngineID))
+	if len(c.EngineID) < MinEngineID || len(c.EngineID) > MaxEngineID {
+		return fmt.Errorf("the engine ID has %d octets; want %d to %d", len(c.EngineID), MinEngineID, MaxEngineID)
 	}
 	if c.Boots < 1 || c.Boots >= maxBoots {
 		return fmt.Errorf("the boot count is %d; want 1 to %d", c.Boots, maxBoots-1)
 	}
 	for i, community := range c.Communities {
-		if n := len(community.Secret); n == 0 || n > maxCommunity {
-			return fmt.Errorf("communities[%d]: want 1 to %d octets", i, maxCommunity)
+		if n := len(community.Secret); n == 0 || n > MaxCommunity {
+			return fmt.Errorf("communities[%d]: want 1 to %d octets", i, MaxCommunity)
 		}
 		if slices.ContainsFunc(c.Communities[:i], func(o Community) bool { return o.Secret == community.Secret }) {
 			return fmt.Errorf("communities[%d]: is listed twice", i)
@@ -93,16 +97,16 @@ func (c Config) check() error {
 func (u User) check(earlier []User) error {
 	private := u.level() == gosnmp.AuthPriv
 	switch {
-	case u.Name == "" || len(u.Name) > maxUserName:
-		return fmt.Errorf("want a name of 1 to %d octets", maxUserName)
+	case u.Name == "" || len(u.Name) > MaxUserName:
+		return fmt.Errorf("want a name of 1 to %d octets", MaxUserName)
 	case hasUser(earlier, u.Name):
 		return errors.New("is listed twice")
 	case digestSizes[u.Auth] == 0:
 		return errors.New("authentication must be SHA-224, SHA-256, SHA-384 or SHA-512")
 	case private && (u.Priv < gosnmp.AES || u.Priv > gosnmp.AES256C), !private && u.PrivPassphrase != "":
 		return errors.New("privacy must be AES")
-	case len(u.AuthPassphrase) < minPassphrase, private && len(u.PrivPassphrase) < minPassphrase:
-		return fmt.Errorf("a passphrase needs at least %d octets", minPassphrase)
+	case len(u.AuthPassphrase) < MinPassphrase, private && len(u.PrivPassphrase) < MinPassphrase:
+		return fmt.Errorf("a passphrase needs at least %d octets", MinPassphrase)
 	}
 	return nil
 }
@@ -118,8 +122,8 @@ func (t Target) check(users []User) error {
 	switch {
 	case (t.Community == "") == (t.User == ""):
 		return errors.New("want either a community or a user")
-	case len(t.Community) > maxCommunity:
-		return fmt.Errorf("want a community of at most %d octets", maxCommunity)
+	case len(t.Community) > MaxCommunity:
+		return fmt.Errorf("want a community of at most %d octets", MaxCommunity)
 	case t.User != "" && !hasUser(users, t.User):
 		return fmt.Errorf("there is no user %q", t.User)
 	}

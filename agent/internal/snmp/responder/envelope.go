@@ -83,7 +83,7 @@ func (e *envelope) parseV3(msg *ber) counter {
 	e.engineID, e.boots, e.time = string(usm.octets()), usm.natural(), usm.natural()
 	e.userName, e.digest = string(usm.octets()), usm.octets()
 	usm.octets() // The salt, which is gosnmp's business.
-	if len(usm.rest) > 0 || len(wrapper.rest) > 0 || len(e.userName) > maxUserName {
+	if len(usm.rest) > 0 || len(wrapper.rest) > 0 || len(e.userName) > MaxUserName {
 		return parseErrors
 	}
 	return admitted
