@@ -137,8 +137,8 @@ func (c *conn) deletion(m *openflow.FlowMod) order {
 		}
 		limit := c.sw.cfg.WildcardDelete
 		if unnamed > limit {
-			return change, fmt.Errorf("%w: this wildcard would remove %d circuits, and guards.wildcard_delete is %d; delete them one by one",
-				openflow.ErrFlowModDenied, unnamed, limit)
+			return change, fmt.Errorf("%w: this wildcard would remove %s, and guards.wildcard_delete is %d; delete them one by one",
+				openflow.ErrFlowModDenied, countCircuits(unnamed), limit)
 		}
 		// What the device lacks must not come back either. The guard spares it and refuses
 		// nothing for its sake, since no controller can see it.
@@ -151,6 +151,13 @@ func (c *conn) deletion(m *openflow.FlowMod) order {
 		return change, nil
 	}
 	return order{plan: plan, inputs: c.inputs(m.Match), codeOf: errorCode, shortfall: func() error { return stays }}
+}
+
+func countCircuits(n int) string {
+	if n == 1 {
+		return "1 circuit"
+	}
+	return fmt.Sprintf("%d circuits", n)
 }
 
 func (f flow) errReadOnly() error {
