@@ -103,6 +103,7 @@ func circuitStatus(s *fabric.State) []agentapi.Circuit {
 	for _, own := range s.Circuits() {
 		c := crossConnectStatus(s.Node().Plan(), own.CrossConnect)
 		c.Own, c.Owner, c.Origin, c.Created = true, string(own.Owner), own.Origin, own.Created
+		c.Paired = own.Paired()
 		all = append(all, c)
 	}
 	for _, row := range s.Foreign() {

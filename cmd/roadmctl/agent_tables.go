@@ -82,7 +82,7 @@ func printCircuits(w io.Writer, s agentapi.Status) {
 	fmt.Fprintln(w, "IN\tOUT\tWAYS\tCHANNEL\tCENTRE\tWIDTH\tOWNER\tDETAIL")
 	for _, c := range s.Circuits {
 		detail := either(c.Own, c.Origin, c.FromAID+","+c.ToAID+" "+c.Label)
-		ways := either(c.In == 0, "", either(c.TwoWay, "2", "1"))
+		ways := either(c.In == 0, "", either(c.TwoWay, "2", either(c.Paired, "pair", "1")))
 		printRow(w, c.In, c.Out, ways, c.Channel, c.Centre, c.Width, either(c.Own, c.Owner, "foreign"), strings.TrimSpace(detail))
 	}
 }

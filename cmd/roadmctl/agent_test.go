@@ -25,3 +25,14 @@ func TestTablesDisarmDeviceText(t *testing.T) {
 		}
 	}
 }
+
+func TestCircuitsShowPairs(t *testing.T) {
+	for ways, c := range map[string]agentapi.Circuit{"1": {}, "2": {TwoWay: true}, "pair": {Paired: true}} {
+		c.Own, c.In, c.Out = true, 101, 3
+		var out strings.Builder
+		printCircuits(&out, agentapi.Status{Circuits: []agentapi.Circuit{c}})
+		if want := "\n101\t3\t" + ways + "\t"; !strings.Contains(out.String(), want) {
+			t.Errorf("the table is %q, and lacks %q", &out, want)
+		}
+	}
+}

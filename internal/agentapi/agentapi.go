@@ -95,6 +95,7 @@ type Circuit struct {
 	In      uint32    `json:"in,omitempty"`
 	Out     uint32    `json:"out,omitempty"`
 	TwoWay  bool      `json:"two_way"`
+	Paired  bool      `json:"paired"` // It and its opposite are one circuit on the device.
 	Centre  string    `json:"centre,omitempty"`
 	Width   string    `json:"width,omitempty"`
 	Channel int       `json:"channel,omitempty"`

@@ -22,8 +22,8 @@ var (
 // A Change is what a face wants done.
 //
 // One that adds anything is made wholly or not at all: removals go first, and
-// are put back if an addition fails. One that only removes goes as far as it
-// can, unless Together is set.
+// are put back if an addition fails; see ErrNotUndone. One that only removes goes
+// as far as it can, unless Together is set.
 type Change struct {
 	// Remove may name one of State.Missing, which is then removed should it turn up.
 	Remove []optical.CrossConnect
@@ -105,8 +105,11 @@ func (j *job) refusedToAdd(err error) bool { return len(j.add) > 0 && errors.Is(
 // lacks. Whoever asked should see it before they see the error, so that they can go
 // round it. The caller holds the turn.
 func (f *Fabric) explain(ctx context.Context, plan Plan, refusal error) error {
-	if f.doubts.any() && f.reconcile(ctx) != nil {
-		return refusal
+	if f.doubts.any() {
+		if f.reconcile(ctx) != nil {
+			return refusal
+		}
+		refusal = f.sinceUndone(refusal)
 	}
 	if _, clash := f.prepare("", plan); errors.Is(clash, ErrClash) {
 		return fmt.Errorf("%w: %w", clash, refusal)

@@ -28,8 +28,12 @@ type Circuit struct {
 	// is nil if the circuit was adopted by its mark alone.
 	Note []byte
 
-	paired bool // It was made as half of a pair or, if two-way, stands for both halves.
+	paired bool // It is half of a pair or, if two-way, stands for both halves.
 }
+
+// Paired reports whether the device holds c and its opposite as one circuit, so that
+// removing either interrupts the other.
+func (c *Circuit) Paired() bool { return c.paired }
 
 // expiry returns when c's time is up, if it ever is.
 func (c *Circuit) expiry() (time.Time, bool) { return c.Created.Add(c.Lifetime), c.Lifetime != 0 }

@@ -75,7 +75,10 @@ type Fabric struct {
 	// abandoned holds the directions that were asked for and never confirmed.
 	// Should one turn up with our mark, it is removed.
 	abandoned register[time.Time]
-	missing   register[missing]
+	// strays stands in for that where the device keeps no label. It holds only rows that
+	// the device confirmed, and only until a reading lacks them.
+	strays  register[struct{}]
+	missing register[missing]
 	// owed holds the directions that were, or may yet be, cut as half of a pair.
 	owed         register[time.Time]
 	mayHavePairs atomic.Bool

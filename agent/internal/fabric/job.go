@@ -7,8 +7,6 @@ import (
 	"slices"
 	"time"
 
-	"go.uber.org/zap"
-
 	"github.com/roadmd/roadmd/optical"
 	"github.com/roadmd/roadmd/tl1/dialect"
 )
@@ -132,34 +130,7 @@ func (j *job) runTogether(ctx context.Context, finishRecord func() error) error 
 		return nil
 	}
 
-	restored := j.undo(ctx, made, cut)
-	j.update(func(s *State) {
-		for _, c := range gone {
-			if !restored[c] {
-				s.remove(c, Vanished)
-			}
-		}
-	})
-	return err
-}
-
-// undo takes back a change that failed part-way, and returns the circuits that
-// it could light again.
-func (j *job) undo(ctx context.Context, made []optical.CrossConnect, cut []*Circuit) map[*Circuit]bool {
-	for _, x := range slices.Backward(made) {
-		if _, err := j.disconnect(ctx, x); err != nil {
-			j.abandon(x)
-		}
-	}
-	restored := map[*Circuit]bool{}
-	for _, c := range cut {
-		err := j.connect(ctx, *c)
-		if restored[c] = err == nil; err != nil {
-			j.log.Error("a circuit removed for a change that then failed could not be put back",
-				zap.Stringer("circuit", c.CrossConnect), zap.Error(err))
-		}
-	}
-	return restored
+	return j.undo(ctx, err, made, gone, cut)
 }
 
 // commit enters a job that the device has confirmed.

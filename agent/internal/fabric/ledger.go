@@ -21,6 +21,7 @@ const (
 	tableAbandoned = "abandoned"
 	tableLocks     = "locks"
 	tableOwed      = "owed"
+	tableStrays    = "strays"
 )
 
 // An entry is a value of any of the tables.
@@ -154,6 +155,7 @@ func (f *Fabric) load() error {
 		// The watch starts anew, since nobody kept it while the agent was down.
 		f.ledger.read(tableAbandoned, func(e entry) { f.abandoned.set(e.crossConnect(), time.Now()) }),
 		f.ledger.read(tableOwed, func(e entry) { f.owed.set(e.crossConnect(), time.Now()) }),
+		f.ledger.read(tableStrays, func(e entry) { f.strays.set(e.crossConnect(), struct{}{}) }),
 		f.ledger.read(tableLocks, func(e entry) { f.state.locks[Lock{e.In, e.crossConnect().Slice}] = true }),
 	)
 }

@@ -14,8 +14,7 @@ import (
 )
 
 // A pair is two opposite one-way circuits that the device holds as one two-way
-// row. The table knows nothing of that: it has the two circuits, and the row is
-// recognised whenever it is read.
+// row. The table has the two circuits, and the row is recognised whenever it is read.
 //
 // Removing one direction cuts both. The other is then owed its light, and that is
 // on record first, so that neither a crash nor a late command leaves it dark.
@@ -101,17 +100,29 @@ func half(row dialect.Circuit, d optical.CrossConnect) dialect.Circuit {
 	return row
 }
 
-// splitPairs gives each direction of a pair a row of its own.
-func (f *Fabric) splitPairs(rows []dialect.Circuit) []dialect.Circuit {
+// splitPairs gives each direction of a pair a row of its own, and says which those are.
+func (f *Fabric) splitPairs(rows []dialect.Circuit) (_ []dialect.Circuit, halves map[optical.CrossConnect]bool) {
+	halves = map[optical.CrossConnect]bool{}
 	for i, row := range rows {
 		if f.isPair(row) {
 			both := directions(row.CrossConnect)
 			rows[i] = half(row, both[0])
 			rows = append(rows, half(row, both[1]))
+			halves[both[0]], halves[both[1]] = true, true
 			f.mayHavePairs.Store(true)
 		}
 	}
-	return rows
+	return rows, halves
+}
+
+// setPaired corrects the table's circuit for x, if it has one, and its record.
+func (f *Fabric) setPaired(x optical.CrossConnect, paired bool) {
+	if old := f.own(x); old != nil && old.paired != paired {
+		c := *old
+		c.paired = paired
+		f.update(func(s *State) { s.add(c) })
+		f.ledger.write(putCircuit(c))
+	}
 }
 
 // unpair is disconnect for one direction of a pair.
@@ -134,6 +145,7 @@ func (j *job) unpair(ctx context.Context, row dialect.Circuit, x optical.CrossCo
 	was, err := j.cut(ctx, row, x)
 	if was {
 		j.log.Warn("one direction of a pair was removed, which interrupts the other", zap.Stringer("circuit", back))
+		j.setPaired(back, false)
 		if errors.Is(j.relight(ctx, survivor), ErrRefused) {
 			j.lose(back)
 		}
@@ -197,7 +209,7 @@ func (f *Fabric) repay(ctx context.Context, rows []dialect.Circuit) ([]dialect.C
 		case f.cfg.ReadOnly:
 		case slices.ContainsFunc(rows, func(row dialect.Circuit) bool { return f.blocks(row, x) }):
 			// While the pair stands, the command that cuts it may yet land.
-			if !slices.ContainsFunc(rows, func(row dialect.Circuit) bool { return row.CrossConnect == bothWays(x) }) {
+			if !hasRow(rows, bothWays(x)) {
 				f.forgive(x)
 			}
 		default:

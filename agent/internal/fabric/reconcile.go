@@ -3,6 +3,7 @@ package fabric
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"go.uber.org/zap"
@@ -37,8 +38,8 @@ func (f *Fabric) reconcile(ctx context.Context) error {
 		rows, err = f.repay(ctx, rows)
 	}
 	if err == nil {
-		rows = f.splitPairs(rows)
-		f.enter(f.removeStrays(ctx, f.withoutTones(ctx, rows)))
+		rows, halves := f.splitPairs(rows)
+		f.enter(f.removeStrays(ctx, f.withoutTones(ctx, rows)), halves)
 	}
 	endReading(err == nil)
 	if errors.Is(err, ErrUnreachable) || ctx.Err() != nil {
@@ -74,7 +75,7 @@ func (f *Fabric) lacksOurs(rows []dialect.Circuit) bool {
 }
 
 // enter sorts the device's rows into the table.
-func (f *Fabric) enter(rows []dialect.Circuit) {
+func (f *Fabric) enter(rows []dialect.Circuit, halves map[optical.CrossConnect]bool) {
 	var foreign []dialect.Circuit
 	var adopted []Circuit
 	present := make(map[optical.CrossConnect]bool, len(rows))
@@ -114,6 +115,20 @@ func (f *Fabric) enter(rows []dialect.Circuit) {
 			f.maintainNow.send()
 		}
 	}
+	for x := range present {
+		// The other half may have been a stray, whose removal has cut the pair.
+		back := x.Reverse()
+		f.setPaired(x, halves[x] && (present[back] || hasRow(foreign, back)))
+	}
+	f.endWatches()
+}
+
+func hasRow(rows []dialect.Circuit, x optical.CrossConnect) bool {
+	return slices.ContainsFunc(rows, func(row dialect.Circuit) bool { return row.CrossConnect == x })
+}
+
+// endWatches forgets the missing circuits that will not be taken up again.
+func (f *Fabric) endWatches() {
 	for x, m := range f.missing.all() {
 		// Without a label, a circuit that comes back could be anybody's.
 		if time.Since(m.since) > watchFor || !f.device.Dialect().Labelled() {

@@ -21,6 +21,35 @@ func (f *Fabric) abandon(x optical.CrossConnect) {
 	f.doubts.raise()
 }
 
+// leaveStray is abandon for a row that the device has confirmed, which is therefore
+// known to be ours even without a label.
+func (f *Fabric) leaveStray(x optical.CrossConnect) {
+	if f.device.Dialect().Labelled() {
+		f.abandon(x)
+		return
+	}
+	f.strays.set(x, struct{}{})
+	if err := f.ledger.write(entryFor(x, time.Now()).put(tableStrays))(); err != nil {
+		f.log.Warn("after a restart this circuit will be foreign", zap.Stringer("circuit", x), zap.Error(err))
+	}
+	f.doubts.raise()
+}
+
+// forgetStrays gives up those that rows lack, since the next circuit there could be
+// anybody's. For the same reason it waits for the disk.
+func (f *Fabric) forgetStrays(rows []dialect.Circuit) {
+	var edits []store.Edit
+	for x := range f.strays.all() {
+		if !hasRow(rows, x) || !f.isStray(dialect.Circuit{CrossConnect: x}) {
+			f.strays.remove(x)
+			edits = append(edits, entryFor(x, time.Time{}).drop(tableStrays))
+		}
+	}
+	if err := f.ledger.write(edits...)(); err != nil {
+		f.log.Warn("the state file keeps a record that is out of date", zap.Error(err))
+	}
+}
+
 // renounce abandons missing circuits whose removal is about to be confirmed. One may
 // be an addition that an earlier run left under way.
 func (f *Fabric) renounce(all []optical.CrossConnect) {
@@ -57,11 +86,14 @@ func abandonEdits(x optical.CrossConnect, edit func(entry, string) store.Edit) (
 	return edits
 }
 
-// isStray reports whether row is ours by its mark, and yet was reported as failed or removed.
+// isStray reports whether row is ours, and yet was reported as failed or removed.
 func (f *Fabric) isStray(row dialect.Circuit) bool {
 	x := row.CrossConnect
-	if _, marked := f.markedOwner(row); !marked || f.missing.has(x) || f.own(x) != nil {
+	if f.missing.has(x) || f.own(x) != nil {
 		return false
+	}
+	if _, marked := f.markedOwner(row); !marked {
+		return f.strays.has(x) && f.couldBeOurs(row)
 	}
 	for _, d := range directions(x) {
 		if !f.abandoned.has(d) {
@@ -86,6 +118,7 @@ func (f *Fabric) removeStrays(ctx context.Context, rows []dialect.Circuit) (left
 		}
 		left = append(left, row)
 	}
+	f.forgetStrays(left)
 	for d, since := range f.abandoned.all() {
 		if time.Since(since) > watchFor {
 			f.pardon(d)

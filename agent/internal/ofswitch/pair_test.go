@@ -2,9 +2,12 @@ package ofswitch
 
 import (
 	"errors"
+	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
+	"github.com/roadmd/roadmd/agent/internal/fabric"
 	"github.com/roadmd/roadmd/internal/oftest"
 	"github.com/roadmd/roadmd/internal/openflow"
 	"github.com/roadmd/roadmd/lab/emulator"
@@ -153,6 +156,7 @@ func TestAPairIsAdoptedByItsMark(t *testing.T) {
 		r.same("mark", r.device.Circuits()[0].Label, "roadmd-0-mapping-pair")
 		c = r.restart()
 		r.expect(c, east, west)
+		r.same("paired", r.paired(), 2)
 		c.Must(deleteFlow(2001))
 		r.expect(c, east)
 	}, pairs)
@@ -252,4 +256,72 @@ func TestAPartialDeleteThatTakesTheWrongDirection(t *testing.T) {
 		time.Sleep(time.Second)
 		r.expect(c, east, west)
 	})
+}
+
+// paired counts the circuits that the table holds to be halves of pairs.
+func (r *rig) paired() (n int) {
+	synctest.Wait()
+	r.sw.cfg.Fabric.View(func(s *fabric.State) {
+		for _, c := range s.Circuits() {
+			if c.Paired() {
+				n++
+			}
+		}
+	})
+	return n
+}
+
+// failToMove leaves both directions of the pair lit, but one-way.
+func (r *rig) failToMove(c *oftest.Conn) {
+	r.device.Intercept(func(c emulator.Command) (f emulator.Fault) {
+		if strings.Contains(c.AID, "-1-3-") {
+			f.Deny = "SROF"
+		}
+		return f
+	})
+	r.same("moved", c.Do(addFlow(1001, 3001)) == nil, false)
+	r.expect(c, east, west)
+}
+
+func TestPairedIsTrueToTheDevice(t *testing.T) {
+	for name, tt := range map[string]struct {
+		change func(*rig, *oftest.Conn)
+		want   int
+	}{
+		"repeated": {func(_ *rig, c *oftest.Conn) { c.Must(addFlow(1001, 2001)) }, 2},
+		"split":    {func(_ *rig, c *oftest.Conn) { c.Must(deleteFlow(1001)) }, 0},
+		"refused split": {func(r *rig, c *oftest.Conn) {
+			r.record(once("DLT", emulator.Fault{Deny: "SROF"}))
+			r.same("confirmed", c.Do(deleteFlow(1001)) == nil, false)
+		}, 2},
+		"late split": {func(r *rig, c *oftest.Conn) {
+			r.record(once("DLT", emulator.Fault{Overtake: true, Delay: 12 * time.Second}))
+			r.same("confirmed", c.Do(deleteFlow(1001)) == nil, false)
+			time.Sleep(5 * time.Second)
+		}, 0},
+		"move that is undone": {(*rig).failToMove, 0},
+	} {
+		t.Run(name, func(t *testing.T) {
+			withPair(t, func(r *rig, c *oftest.Conn) {
+				tt.change(r, c)
+				r.same("paired", r.paired(), tt.want)
+				r.restart()
+				r.same("paired after a restart", r.paired(), tt.want)
+			})
+		})
+	}
+}
+
+func TestATwoWayCircuitInPlaceOfASplitPairIsForeign(t *testing.T) {
+	withRig(t, Mapping, func(r *rig) {
+		c, _ := r.dial(openflow.V13)
+		c.Must(addFlow(1001, 2001), addFlow(2001, 1001))
+		r.failToMove(c)
+		r.stop()
+		x := r.eastOn(1)
+		r.must(errors.Join(r.device.Disconnect(x), r.device.Disconnect(x.Reverse())))
+		x.TwoWay = true
+		r.must(r.device.Connect(x, ""))
+		r.same("flows", len(r.restart().Flows()), 0)
+	}, pairs, ciena)
 }

@@ -75,9 +75,8 @@ func (t *Tables) apply(ctx context.Context, who string, r *request) error {
 	defer t.setting.Unlock()
 
 	before, p := t.settings.Load(), new(plan)
-	earlier := p
 	err := t.fabric.Change(ctx, who, func(s *fabric.State) (fabric.Change, error) {
-		earlier, p = p, &plan{who: who}
+		p = &plan{who: who}
 		err := p.make(s, before, r)
 		return fabric.Change{
 			Remove: p.remove, Add: p.add, Together: true,
@@ -85,13 +84,7 @@ func (t *Tables) apply(ctx context.Context, who string, r *request) error {
 		}, err
 	})
 	if err != nil {
-		// After the device refuses an addition, the fabric plans again to look for a
-		// clash. By then, what could not be put back is no longer among the removals.
-		if errors.Is(err, fabric.ErrRefused) && len(earlier.add) > 0 {
-			earlier.blocked = p.blocked
-			p = earlier
-		}
-		return t.explain(p, err)
+		return explain(p, err)
 	}
 	// A circuit that was switched stays so: the device alone gives its VLAN's
 	// members, and the next write carries all the settings again.
@@ -103,13 +96,13 @@ func (t *Tables) apply(ctx context.Context, who string, r *request) error {
 }
 
 // explain gives a failed change its status (RFC 3416, 4.2.5).
-func (t *Tables) explain(p *plan, err error) error {
+func explain(p *plan, err error) error {
 	if refusal, ok := errors.AsType[*mib.SetError](err); ok {
 		return refusal
 	}
 	e := &mib.SetError{Status: gosnmp.CommitFailed, Index: max(p.first, 1), Err: err}
 	switch {
-	case t.leftTraces(p, err):
+	case errors.Is(err, fabric.ErrNotUndone), errors.Is(err, fabric.ErrUnsettled):
 		e.Status, e.Index = gosnmp.UndoFailed, 0
 	case errors.Is(err, fabric.ErrReadOnly):
 		e.Status = gosnmp.NotWritable
@@ -122,31 +115,4 @@ func (t *Tables) explain(p *plan, err error) error {
 		e.Status = gosnmp.ResourceUnavailable
 	}
 	return e
-}
-
-// leftTraces reports whether the device may differ from how a failed change found it.
-func (t *Tables) leftTraces(p *plan, err error) (traces bool) {
-	// Only after several commands can the refusal of one have left another to undo.
-	mustUndo := p.commands > 1 && errors.Is(err, fabric.ErrRefused)
-	switch {
-	case errors.Is(err, fabric.ErrUnsettled),
-		errors.Is(err, fabric.ErrUnreachable) && p.commands > 1,
-		mustUndo && t.fabric.Ready() != nil: // The table cannot show how that went.
-		return true
-	}
-	t.fabric.View(func(s *fabric.State) {
-		for _, x := range p.remove {
-			traces = traces || s.Circuit(x) == nil
-		}
-		if errors.Is(err, fabric.ErrClash) && !mustUndo {
-			return // What is in the way was there before.
-		}
-		// The fabric lists an addition that it could not take back as foreign.
-		for _, c := range p.add {
-			for h := range s.Holders(c.In, false, c.Slice) {
-				traces = traces || h.Foreign != nil && h.CrossConnect() == c.CrossConnect
-			}
-		}
-	})
-	return traces
 }
