@@ -1,8 +1,8 @@
 // Package chaos drives real agents and emulated devices with random requests and
 // faults, and checks them against a model of what the controllers were told.
 //
-// It sees an agent only as its peers do, through OpenFlow and the device's own
-// table, so that it cannot share the agent's mistakes.
+// It sees an agent only as its peers do, through OpenFlow, its status and the device's
+// own table, so that it cannot share the agent's mistakes.
 package chaos
 
 import (
@@ -86,13 +86,6 @@ func (t *tally) checkpoint() {
 	t.Checkpoints++
 }
 
-// severalAtOnce is the dialect of half the nodes.
-const severalAtOnce = `format: 1
-name: several-at-once
-extends: cisco-ons15454
-limits: {outstanding: 4}
-`
-
 // Run stops at the first *Violation, or at whatever else keeps it from going on.
 // The report holds what was done until then.
 func Run(ctx context.Context, cfg Config) (Report, error) {
@@ -101,16 +94,12 @@ func Run(ctx context.Context, cfg Config) (Report, error) {
 	if err != nil {
 		return t.Report, err
 	}
-	dialects := []string{"cisco-ons15454", filepath.Join(dir, "several.yaml")}
-	if err := os.WriteFile(dialects[1], []byte(severalAtOnce), 0o600); err != nil {
-		return t.Report, errors.Join(err, os.RemoveAll(dir))
-	}
 	start := time.Now()
 	g, ctx := errgroup.WithContext(ctx)
 	for i := range min(cfg.Nodes, cfg.Operations) {
 		name := fmt.Sprint("NODE", i+1)
 		n := &node{name: name, dir: filepath.Join(dir, name), patience: cfg.Patience, tally: t}
-		n.pairs, n.dialect = i%2 == 0, dialects[i/2%2]
+		n.pairs, n.kind = i%2 == 0, kinds[i/2%len(kinds)]
 		n.dice = rand.New(rand.NewPCG(cfg.Seed, uint64(i)))
 		g.Go(func() error { return n.run(ctx, (cfg.Operations+cfg.Nodes-1-i)/cfg.Nodes) })
 	}

@@ -15,15 +15,16 @@ type difference struct {
 func (d *difference) Error() string { return fmt.Sprintf("%v: %s", d.circuit, d.problem) }
 
 // agree compares the three. If they agree, what was unknown is now known.
-func (m *model) agree(table map[flow]uint64) error {
+func (m *model) agree(l listing) error {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	unexplained := maps.Clone(table)
+	m.disown(l.foreign)
+	unexplained := maps.Clone(l.flows)
 	for c, p := range m.promises {
 		if c.owner == foreign || !m.device[c] && p.belief != lit {
 			continue
 		}
-		if problem := m.compare(c, table); problem != "" {
+		if problem := m.compare(c, l); problem != "" {
 			return &difference{c, problem}
 		}
 		for _, f := range c.flows() {
@@ -33,17 +34,36 @@ func (m *model) agree(table map[flow]uint64) error {
 	for f := range unexplained {
 		return &difference{f.circuit(), "listed by the agent, but the device has no such circuit of its"}
 	}
+	if d := m.compareForeign(l); d != nil {
+		return d
+	}
 	for c, p := range m.promises {
-		if p.proposed = false; m.device[c] {
-			p.belief = lit
+		if m.device[c] {
+			*p = promise{belief: lit, cookie: p.cookie, mayExpire: p.mayExpire, mustExpire: p.mustExpire, twoWayRow: p.twoWayRow}
 		} else {
 			delete(m.promises, c)
+		}
+	}
+	m.restarted, m.forgotten = false, false
+	clear(m.byHand)
+	return nil
+}
+
+func (m *model) compareForeign(l listing) *difference {
+	for c := range m.device {
+		if c.owner == foreign && !l.foreign[c.CrossConnect] {
+			return &difference{c, "on the device, but not in the agent's status"}
+		}
+	}
+	for x := range l.foreign {
+		if c := (circuit{x, foreign}); !m.device[c] {
+			return &difference{c, "in the agent's status, but the device has no such circuit"}
 		}
 	}
 	return nil
 }
 
-func (m *model) compare(c circuit, table map[flow]uint64) (problem string) {
+func (m *model) compare(c circuit, l listing) (problem string) {
 	p := m.of(c)
 	switch {
 	case !m.device[c]:
@@ -54,13 +74,16 @@ func (m *model) compare(c circuit, table map[flow]uint64) (problem string) {
 		return "lit after its hard time-out"
 	}
 	for _, f := range c.flows() {
-		cookie, listed := table[f]
+		cookie, listed := l.flows[f]
 		if !listed {
 			return "lit, but not listed by the agent"
 		}
 		if c.owner != circuitProfile && p.cookie != 0 && cookie != p.cookie {
 			return fmt.Sprintf("listed with cookie %#x, not %#x", cookie, p.cookie)
 		}
+	}
+	if said := l.paired[c.CrossConnect]; said != m.paired[c] {
+		return fmt.Sprintf("the agent's status has paired %t, and the device does not agree", said)
 	}
 	return ""
 }

@@ -3,9 +3,7 @@ package chaos
 import (
 	"fmt"
 	"math/rand/v2"
-	"strings"
 
-	"github.com/roadmd/roadmd/lab/emulator"
 	"github.com/roadmd/roadmd/optical"
 )
 
@@ -17,7 +15,11 @@ const (
 	addDropBase = 100
 )
 
-var plan = emulator.Channels32()
+// Every kind of device has the same channels.
+var (
+	grid    = optical.PlanSpec{First: 195900 * optical.GHz, Spacing: -100 * optical.GHz, Count: channels}
+	plan, _ = grid.Resolve(nil) // The grid is a constant.
+)
 
 // An owner is the profile that made a circuit, or foreign.
 type owner string
@@ -29,28 +31,10 @@ const (
 	foreign        owner = "foreign"
 )
 
-// markPrefix starts the labels of an agent whose datapath id is 1.
-const markPrefix = "roadmd-1-"
-
 // A circuit is a cross-connect, in canonical form, and whose it is.
 type circuit struct {
 	optical.CrossConnect
 	owner owner
-}
-
-// circuitsOf returns what a row carries: one circuit, or the two of a pair.
-func circuitsOf(row emulator.Circuit) []circuit {
-	profile, ours := strings.CutPrefix(row.Label, markPrefix)
-	if !ours {
-		return []circuit{{row.Canonical(), foreign}}
-	}
-	profile, pair := strings.CutSuffix(profile, pairSuffix)
-	c := circuit{row.Canonical(), owner(profile)}
-	if !pair {
-		return []circuit{c}
-	}
-	c.TwoWay = false
-	return []circuit{c, c.opposite()}
 }
 
 func (c circuit) String() string {
@@ -86,27 +70,4 @@ func randomCrossConnect(dice *rand.Rand, channel int, twoWay bool) optical.Cross
 	}
 	order := dice.Perm(len(ports))
 	return optical.CrossConnect{In: ports[order[0]], Out: ports[order[1]], Slice: plan.Channel(channel), TwoWay: twoWay}
-}
-
-func devicePorts() (ports []emulator.Port) {
-	for n := uint32(1); n <= lines; n++ {
-		aid := fmt.Sprintf("LINE-1-%d-2", n)
-		ports = append(ports, emulator.Port{Number: n, Line: true, RX: aid + "-RX", TX: aid + "-TX"})
-	}
-	for n := uint32(1); n <= channels; n++ {
-		aid := fmt.Sprintf("CHAN-2-14-%d", n)
-		ports = append(ports, emulator.Port{Number: addDropBase + n, RX: aid + "-RX", TX: aid + "-TX"})
-	}
-	return ports
-}
-
-// namedBy reports whether a command's AID block names both ends of c.
-func (c circuit) namedBy(block string) bool {
-	names := func(port uint32, side string) bool {
-		if port > addDropBase {
-			return strings.Contains(block, fmt.Sprintf("CHAN-2-14-%d-%s", port-addDropBase, side))
-		}
-		return strings.Contains(block, fmt.Sprintf("LINEWL-1-%d-2-%s-%s", port, side, c.Slice.Centre.Nanometres()))
-	}
-	return names(c.In, "RX") && names(c.Out, "TX")
 }

@@ -64,12 +64,6 @@ type trap struct {
 	sprung bool
 }
 
-const (
-	verbConnect    = "ENT-OCHNC"
-	verbDisconnect = "DLT-OCHNC"
-	verbRetrieve   = "RTRV-OCHNC"
-)
-
 // newTrap spares logins, since an agent rightly waits minutes after a failed one.
 func newTrap(dice *rand.Rand, f fault) *trap {
 	t := &trap{fault: f, skip: dice.IntN(2), verbs: []string{verbConnect, verbDisconnect}}
@@ -95,7 +89,12 @@ func (n *node) spring(c emulator.Command) (emulator.Fault, func(*emulator.ROADM)
 	if n.remains != nil {
 		return emulator.Fault{CloseBefore: true}, nil // The dead send nothing.
 	}
-	i := slices.IndexFunc(n.traps, func(t *trap) bool { return slices.Contains(t.verbs, c.Verb) })
+	verb := n.kind.verb(c)
+	if wait := time.Until(n.stalled); wait > 0 && (verb == verbConnect || verb == verbDisconnect) {
+		n.model.remark("behind a late reply: %s", c.Text)
+		n.awaitLate(c, wait)
+	}
+	i := slices.IndexFunc(n.traps, func(t *trap) bool { return slices.Contains(t.verbs, verb) })
 	if i < 0 {
 		return emulator.Fault{}, nil
 	}
@@ -111,7 +110,7 @@ func (n *node) spring(c emulator.Command) (emulator.Fault, func(*emulator.ROADM)
 		n.tally.count(n.tally.Faults, t.name)
 	}
 	n.model.remark("fault: %s, at %s", t.name, c.Text)
-	if c.Verb == verbConnect {
+	if verb == verbConnect {
 		n.model.spoil(c.AID)
 	}
 	if t.crash {
@@ -120,6 +119,9 @@ func (n *node) spring(c emulator.Command) (emulator.Fault, func(*emulator.ROADM)
 	}
 	if t.command.Delay > 0 {
 		n.awaitLate(c, t.command.Delay)
+	}
+	if n.kind.queues && t.command.DelayReply > 0 {
+		n.stalled = time.Now().Add(max(time.Until(n.stalled), 0) + t.command.DelayReply)
 	}
 	return t.command, t.device
 }
@@ -130,7 +132,7 @@ func (n *node) spring(c emulator.Command) (emulator.Fault, func(*emulator.ROADM)
 func (n *node) awaitLate(c emulator.Command, delay time.Duration) {
 	const step = 10 * time.Millisecond
 	release := func() {}
-	if c.Verb == verbDisconnect {
+	if n.kind.verb(c) == verbDisconnect {
 		release = n.model.hold(c.AID)
 	}
 	n.late.Add(1)

@@ -6,7 +6,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/roadmd/roadmd/lab/emulator"
 	"github.com/roadmd/roadmd/optical"
 )
 
@@ -31,6 +30,14 @@ type promise struct {
 	proposed bool // It has been asked for since the last checkpoint.
 	// interrupted is set from when it is cut as half of a pair until it is made again.
 	interrupted bool
+	// doomed is set if the device is holding back a delete of the other half of its pair.
+	doomed bool
+
+	// These matter only where the device keeps no label.
+	owed      bool // Like interrupted, but it is never excused.
+	twoWayRow bool // Its last row was two-way.
+	unheard   bool // The device may have a row for it, and never have told the agent so.
+	component bool // It has been asked for together with others.
 }
 
 // An outcome is what a controller was told.
@@ -45,23 +52,35 @@ const (
 // A model holds one node to its promises. It learns from the controllers what they
 // were told, and from the device each change of its table.
 type model struct {
+	kind  kind
 	tally *tally
 
 	mu       sync.Mutex
 	promises map[circuit]*promise
+	rows     map[optical.CrossConnect][]circuit // What each row of the device carries.
 	device   map[circuit]bool
 	paired   map[circuit]bool
 	// held counts the removals that the device is holding back. They were judged as
 	// they arrived.
 	held map[optical.CrossConnect]int
+
+	// These matter only where the device keeps no label. The first three go back to the
+	// last checkpoint.
+	byHand               map[optical.CrossConnect]bool // Rows made at the console.
+	restarted, forgotten bool
+	// leftovers are the rows that the agent made and that are now foreign. It may yet
+	// remove those that are true: it knows a component that the device did confirm.
+	leftovers map[optical.CrossConnect]bool
+
 	journal
 }
 
-func newModel(node string, t *tally) *model {
+func newModel(node string, k kind, t *tally) *model {
 	return &model{
-		tally: t, journal: journal{node: node, start: time.Now()},
+		kind: k, tally: t, journal: journal{node: node, start: time.Now()},
 		promises: map[circuit]*promise{}, device: map[circuit]bool{}, paired: map[circuit]bool{},
-		held: map[optical.CrossConnect]int{},
+		rows: map[optical.CrossConnect][]circuit{}, held: map[optical.CrossConnect]int{},
+		byHand: map[optical.CrossConnect]bool{}, leftovers: map[optical.CrossConnect]bool{},
 	}
 }
 
@@ -93,6 +112,8 @@ func (m *model) begin(r *request) {
 	for _, c := range r.lights() {
 		p := m.of(c)
 		p.proposed, p.excused, p.mayExpire = true, false, earlier(p.mayExpire, expiry)
+		p.component = p.component || len(r.named) > 1
+		m.contest(c)
 	}
 }
 
@@ -108,6 +129,9 @@ func (m *model) end(r *request, o outcome, calm bool, detail error) {
 		}
 		if r.cuts(c) {
 			m.endRemoval(c, o, calm && r.kind != opWildcard)
+		}
+		if r.overdue && o != confirmed && r.mayConnect(c) {
+			p.unheard = true
 		}
 	}
 	for _, c := range r.lights() {
@@ -133,7 +157,7 @@ func (m *model) endRemoval(c circuit, o outcome, whole bool) {
 		if p.belief == lit && m.device[c] {
 			m.violate(c, "its removal was confirmed while it was lit")
 		}
-		*p = promise{proposed: p.proposed}
+		*p = promise{proposed: p.proposed, unheard: p.unheard, component: p.component}
 	case p.belief != lit:
 	case o == lost || !whole:
 		p.doubt()
@@ -152,7 +176,7 @@ func (m *model) confirm(c circuit, r *request) {
 	default:
 		p.cookie, p.mayExpire, p.mustExpire = r.cookie, time.Time{}, time.Time{}
 	}
-	switch {
+	switch m.claim(c); {
 	case m.carries(c):
 		p.belief = lit
 	case p.excused:
@@ -174,101 +198,23 @@ func earlier(a, b time.Time) time.Time {
 	return a
 }
 
-// changed takes in a change of the device's table.
-func (m *model) changed(row emulator.Circuit, added, byTL1 bool) {
+// restart takes in a new agent, which knows nothing of the commands still under way.
+func (m *model) restart() {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	all := circuitsOf(row)
-	spared := slices.IndexFunc(all, m.spared)
-	for i, c := range all {
-		m.paired[c] = added && len(all) > 1
-		m.changedOne(c, added, byTL1, i == spared)
-	}
+	m.restarted = true
+	m.note(nil, "the agent starts again")
 }
 
-func (m *model) changedOne(c circuit, added, byTL1, spared bool) {
-	m.note([]optical.CrossConnect{c.CrossConnect}, "device: %v %s %s", c,
-		map[bool]string{true: "made", false: "removed"}[added], map[bool]string{true: "over TL1", false: "at the console"}[byTL1])
-	p := m.of(c)
-	if added {
-		m.device[c], p.interrupted = true, false
-		if byTL1 && c.owner == foreign {
-			m.violate(c, "made by the agent without its mark")
-		}
-		m.excuseInterrupted(func(dark circuit) bool { return !byTL1 && dark.Slice == c.Slice })
-		return
-	}
-	delete(m.device, c)
-	switch {
-	case !byTL1:
-	case m.held[c.CrossConnect] > 0:
-		if m.mayCut(c) != "" && !spared {
-			m.tally.count(m.tally.Events, "late delete that met a newer circuit")
-		}
-	case spared:
-		m.tally.count(m.tally.Events, "half of a pair interrupted")
-		p.interrupted = true
-		return
-	case passed(p.mayExpire):
-		if p.belief == lit && !p.asked {
-			m.tally.count(m.tally.Events, "hard time-out reached")
-		}
-	default:
-		if problem := m.mayCut(c); problem != "" {
-			m.violate(c, problem)
-		} else if p.belief == dark {
-			m.tally.count(m.tally.Events, "unconfirmed circuit taken back")
-		}
-		return
-	}
-	if p.excused = true; p.belief == lit {
-		p.doubt()
-	}
-}
-
-// mayCut returns why the agent may not remove c now, if it may not.
-func (m *model) mayCut(c circuit) (problem string) {
-	switch p := m.of(c); {
-	case c.owner == foreign:
-		return "a foreign circuit was removed by the agent"
-	case p.belief == lit && !p.asked && !passed(p.mayExpire):
-		return "a confirmed circuit was interrupted unasked"
-	}
-	return ""
-}
-
-// hold judges a delete as it arrives, because the device will carry it out so late
-// that no agent could answer for what is then on those ports.
-func (m *model) hold(aid string) (release func()) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	var named []optical.CrossConnect
-	for c := range m.device {
-		if c.namedBy(aid) {
-			named = append(named, c.CrossConnect)
-			m.held[c.CrossConnect]++
-			if problem := m.mayCut(c); problem != "" && !m.spared(c) {
-				m.violate(c, problem)
-			}
-		}
-	}
-	return func() {
-		m.mu.Lock()
-		defer m.mu.Unlock()
-		for _, x := range named {
-			m.held[x]--
-		}
-	}
-}
-
-// forget takes in the loss of the state file. Only the marks are left, and they do
+// forget takes in the loss of the state file. At most the marks are left, and they do
 // not tell a confirmed circuit from one that was yet to be taken back.
 func (m *model) forget() {
 	m.mu.Lock()
 	defer m.mu.Unlock()
+	m.forgotten = !m.kind.labelled
 	m.excuseInterrupted(func(circuit) bool { return true })
 	for _, p := range m.promises {
-		p.cookie, p.mustExpire = 0, time.Time{}
+		p.cookie, p.mustExpire, p.doomed = 0, time.Time{}, false
 		if p.belief == dark && p.proposed {
 			p.doubt()
 		}

@@ -32,20 +32,56 @@ func TestModel(t *testing.T) {
 		up + "pulled listed":                        "no such circuit",
 		"add confirmed":                             "not on the device",
 		"add made refused listed":                   "reported as failed",
-		pair + "delete pair-cut back-made confirmed back-listed": "",
-		pair + "delete pair-cut spoilt confirmed unlisted":       "",
-		pair + "delete pair-cut confirmed unlisted":              "not on the device",
-		pair + "pair-cut":   "interrupted unasked",
-		"theirs theirs-cut": "foreign circuit was removed",
+		pair + "delete pair-cut back-made confirmed back-listed":                  "",
+		pair + "delete pair-cut spoilt confirmed unlisted":                        "",
+		pair + "delete pair-cut confirmed unlisted":                               "not on the device",
+		pair + "delete hold refused add confirmed pair-cut back-made back-listed": "",
+		pair + "delete hold refused add confirmed pair-cut unlisted":              "not on the device",
+		pair + "both-listed": "status has paired false",
+		pair + "pair-cut":    "interrupted unasked",
+		"theirs theirs-cut":  "foreign circuit was removed",
 	} {
-		if got := play(script); (got == nil) != (want == "") || !strings.Contains(fmt.Sprint(got), want) {
-			t.Errorf("%s: got %v, want %q", script, got, want)
-		}
+		judge(t, cisco, script, want)
 	}
 }
 
-func play(script string) error {
-	m := newModel("A", &tally{Report: Report{Events: Counts{}}})
+func TestModelWithoutLabels(t *testing.T) {
+	const up = "add made confirmed "
+	for script, want := range map[string]string{
+		up + "listed delete cut confirmed unlisted":   "",
+		up + "forget stranger":                        "",
+		up + "pulled theirs delete lost cut unlisted": "",
+		up + "pulled theirs listed":                   "",
+		up + "pulled theirs stranger":                 "",
+		"add overdue refused made stranger":           "",
+		"add lost restart made stranger":              "",
+		"theirs add confirmed listed":                 "",
+		up + "stranger":                               "not listed",
+		up + "delete overdue refused stranger":        "not listed",
+		up + "forget listed":                          "no such circuit",
+		up + "forget stranger cut":                    "foreign circuit was removed",
+		up + "delete cut confirmed theirs listed":     "no such circuit",
+		"add made lost restart stranger":              "not listed",
+		"add made refused stranger":                   "reported as failed",
+		"add overdue refused made listed":             "reported as failed",
+		"theirs unlisted":                             "not in the agent's status",
+		"theirs stranger add confirmed":               "not on the device",
+		"theirs add refused cut":                      "removed unasked",
+		"made":                                        "made by the agent unasked",
+	} {
+		judge(t, ciena, script, want)
+	}
+}
+
+func judge(t *testing.T, k kind, script, want string) {
+	t.Helper()
+	if got := play(k, script); (got == nil) != (want == "") || !strings.Contains(fmt.Sprint(got), want) {
+		t.Errorf("%s: got %v, want %q", script, got, want)
+	}
+}
+
+func play(k kind, script string) error {
+	m := newModel("A", k, &tally{Report: Report{Events: Counts{}}})
 	x := optical.CrossConnect{In: 101, Out: 2, Slice: plan.Channel(1)}
 	ours, theirs := emulator.Circuit{CrossConnect: x, Label: markPrefix + "mapping"}, emulator.Circuit{CrossConnect: x}
 	back := emulator.Circuit{CrossConnect: x.Reverse(), Label: ours.Label}
@@ -57,11 +93,12 @@ func play(script string) error {
 		r = &request{kind: kind, by: &controller{profile: mappingProfile}, cookie: 7, named: []optical.CrossConnect{x}}
 		m.begin(r)
 	}
-	list := func(table map[flow]uint64) {
-		if d, ok := errors.AsType[*difference](m.agree(table)); ok {
+	check := func(l listing) {
+		if d, ok := errors.AsType[*difference](m.agree(l)); ok {
 			differs = d
 		}
 	}
+	list := func(flows map[flow]uint64) { check(listing{flows: flows}) }
 	steps := map[string]func(){
 		"add":            func() { ask(opAdd, x) },
 		"add-back":       func() { ask(opAdd, x.Reverse()) },
@@ -81,6 +118,10 @@ func play(script string) error {
 		"theirs":         func() { m.changed(theirs, true, false) },
 		"theirs-cut":     func() { m.changed(theirs, false, true) },
 		"hold":           func() { m.hold("CHAN-2-14-1-RX,LINEWL-1-2-2-TX-" + x.Slice.Centre.Nanometres()) },
+		"overdue":        func() { r.overdue = true },
+		"restart":        m.restart,
+		"stranger":       func() { check(listing{foreign: map[optical.CrossConnect]bool{x: true}}) },
+		"both-listed":    func() { list(map[flow]uint64{{101, 2001}: 7, {2001, 101}: 7}) },
 		"forget":         m.forget,
 		"listed":         func() { list(map[flow]uint64{{101, 2001}: 7}) },
 		"misnamed":       func() { list(map[flow]uint64{{101, 2001}: 8}) },

@@ -18,7 +18,6 @@ import (
 	"github.com/roadmd/roadmd/agent"
 	"github.com/roadmd/roadmd/internal/openflow"
 	"github.com/roadmd/roadmd/lab/emulator"
-	"github.com/roadmd/roadmd/optical"
 )
 
 // A node is a device, its agent, their controllers and their model.
@@ -28,7 +27,7 @@ type node struct {
 	dice      *rand.Rand
 	tally     *tally
 	pairs     bool // Its agent has pair_flows.
-	dialect   string
+	kind      kind
 	deck      []fault // Dealt to the end before it is shuffled, so that each kind comes up.
 
 	model       *model
@@ -41,6 +40,8 @@ type node struct {
 	mu      sync.Mutex // The device takes no command while it is held.
 	traps   []*trap
 	remains *remains // Set from a crash until the restart.
+	// stalled is when the device will get on with its queue, if that is yet to come.
+	stalled time.Time
 
 	late  atomic.Int32 // Commands that the device is holding back.
 	waits sync.WaitGroup
@@ -57,7 +58,7 @@ const username, password = "CHAOS", "example#1"
 var profiles = []owner{mappingProfile, circuitProfile, opticalProfile}
 
 func (n *node) run(ctx context.Context, operations int) (err error) {
-	n.model = newModel(n.name, n.tally)
+	n.model = newModel(n.name, n.kind, n.tally)
 	stopDevice, err := n.serveDevice(ctx)
 	if err != nil {
 		return err
@@ -91,34 +92,42 @@ func background(ctx context.Context, part func(context.Context) error) (stop fun
 
 func (n *node) serveDevice(ctx context.Context) (stop func() error, err error) {
 	n.device, err = emulator.New(emulator.Config{
-		Name: n.name, Username: username, Password: password,
-		Channels: plan, Ports: devicePorts(), CommandTime: emulator.NoDelay, Telnet: true,
+		Name: n.name, Vendor: n.kind.vendor, Username: username, Password: password,
+		Channels: plan, Ports: n.kind.ports(), CommandTime: emulator.NoDelay, Telnet: true,
 	})
 	if err != nil {
 		return nil, err
 	}
 	n.device.Watch(n.model.changed)
 	n.device.Intercept(n.intercept)
+	dialect := n.kind.dialect
+	if n.kind.text != "" {
+		dialect = n.dir + "-" + dialect
+		if err := os.WriteFile(dialect, []byte(n.kind.text), 0o600); err != nil {
+			return nil, err
+		}
+	}
 	l, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		return nil, err
 	}
-	n.configure(l.Addr())
+	n.configure(l.Addr(), dialect)
 	return background(context.WithoutCancel(ctx), func(ctx context.Context) error { return n.device.Serve(ctx, l) }), nil
 }
 
-func (n *node) configure(device net.Addr) {
+func (n *node) configure(device net.Addr, dialect string) {
 	n.cfg = agent.Config{
 		Node:     agent.NodeConfig{Name: n.name, DatapathID: 1},
 		StateDir: n.dir,
 		OpenFlow: agent.OpenFlowConfig{PairFlows: n.pairs},
-		Channels: optical.PlanSpec{Name: "cisco-32"},
+		Channels: grid,
+		HTTP:     agent.HTTPConfig{Listen: "127.0.0.1:0"},
 		Device: agent.DeviceConfig{
-			Address: device.String(), Dialect: n.dialect, TID: n.name, Username: username, Password: password,
+			Address: device.String(), Dialect: dialect, TID: n.name, Username: username, Password: password,
 			CommandTimeout: timeout, Reconcile: 10 * timeout,
 		},
 	}
-	for _, p := range devicePorts() {
+	for _, p := range n.kind.ports() {
 		port := agent.PortConfig{Number: p.Number, Type: "add-drop", RX: p.RX, TX: p.TX}
 		if p.Line {
 			port.Type = "line"
@@ -208,7 +217,7 @@ func (n *node) restart(ctx context.Context, r *remains) error {
 	if r.files == nil {
 		n.model.forget()
 	}
-	n.model.remark("the agent starts again")
+	n.model.restart()
 	n.mu.Lock()
 	n.remains = nil
 	n.mu.Unlock()

@@ -13,7 +13,7 @@ func (m *model) carries(c circuit) bool { return m.device[c] || m.of(c).interrup
 // spared reports whether c must stay lit, and yet may be interrupted, because it is
 // half of a pair whose other half may go.
 func (m *model) spared(c circuit) bool {
-	return m.paired[c] && m.mayCut(c) != "" && m.mayCut(c.opposite()) == ""
+	return m.paired[c] && m.mayCut(c) != "" && (m.mayCut(c.opposite()) == "" || m.of(c).doomed)
 }
 
 // excuseInterrupted lets off the agent for the interrupted circuits that something
@@ -21,7 +21,7 @@ func (m *model) spared(c circuit) bool {
 func (m *model) excuseInterrupted(which func(circuit) bool) {
 	for c, p := range m.promises {
 		if p.interrupted && which(c) {
-			p.interrupted, p.excused = false, true
+			p.interrupted, p.excused, p.unheard = false, true, true
 			p.doubt()
 		}
 	}
@@ -31,7 +31,7 @@ func (m *model) excuseInterrupted(which func(circuit) bool) {
 func (m *model) spoil(aid string) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.excuseInterrupted(func(c circuit) bool { return c.namedBy(aid) })
+	m.excuseInterrupted(func(c circuit) bool { return m.kind.names(aid, c.CrossConnect) })
 }
 
 // steadyRows returns the device's rows that the agent has no cause to be removing.

@@ -31,6 +31,7 @@ type request struct {
 	named   []optical.CrossConnect
 	outPort uint32 // The filter of a wildcard, as the profile numbers it.
 	sent    time.Time
+	overdue bool // Its answer took so long that a command may have timed out.
 }
 
 // randomBurst makes requests to be sent together. No two ask about one circuit: they
@@ -117,6 +118,11 @@ func (r *request) cuts(c circuit) bool {
 		return r.deletes() && slices.Contains(r.circuits(), c)
 	}
 	return slices.ContainsFunc(r.named, c.takesInput)
+}
+
+// mayConnect reports whether r may have the agent make c, or put it back.
+func (r *request) mayConnect(c circuit) bool {
+	return slices.Contains(r.lights(), c) || r.cuts(c) && (!r.deletes() || len(r.named) > 1)
 }
 
 // inherits reports whether r moves a flow, which keeps its hard time-out.

@@ -37,6 +37,7 @@ type shift struct {
 // round has several controllers work at once, perhaps under faults, and ends in a
 // checkpoint. It returns how many requests were sent, which is at most limit.
 func (n *node) round(ctx context.Context, limit int) (sent int, err error) {
+	n.sweep()
 	shifts := n.deal(limit)
 	n.trouble(shifts)
 	var g errgroup.Group
@@ -141,7 +142,8 @@ func (n *node) ask(s *shift, burst []*request) error {
 		} else if detail = refusals[i]; detail != nil {
 			o = refused
 		}
-		n.model.end(r, o, s.calm && time.Since(r.sent) < timeout, detail)
+		r.overdue = time.Since(r.sent) >= timeout
+		n.model.end(r, o, s.calm && !r.overdue, detail)
 		kind := r.kind
 		if len(r.named) > 1 {
 			kind += ", several components"
@@ -180,7 +182,7 @@ func (n *node) checkpoint(ctx context.Context) error {
 		if n.model.verdict(nil) != nil {
 			return nil
 		}
-		return n.settled()
+		return n.settled(ctx)
 	})
 	if ctx.Err() != nil {
 		return ctx.Err()
@@ -190,11 +192,11 @@ func (n *node) checkpoint(ctx context.Context) error {
 	return cmp.Or(n.model.verdict(d), err)
 }
 
-func (n *node) settled() error {
+func (n *node) settled(ctx context.Context) error {
 	if err := n.agent.Ready(); err != nil {
 		return fmt.Errorf("the agent has not recovered: %w", err)
 	}
-	table, err := n.controllers[0].table()
+	listed, err := n.list(ctx)
 	if err != nil {
 		return fmt.Errorf("listing the flows: %w", err)
 	}
@@ -203,7 +205,7 @@ func (n *node) settled() error {
 	if n.late.Load() > 0 {
 		return errors.New("the device is holding a command back")
 	}
-	if err = n.model.agree(table); err == nil {
+	if err = n.model.agree(listed); err == nil {
 		n.traps = nil
 	}
 	return err
