@@ -192,7 +192,12 @@ func (n *node) checkpoint(ctx context.Context) error {
 	return cmp.Or(n.model.verdict(d), err)
 }
 
+var errHeldBack = errors.New("the device is holding a command back")
+
 func (n *node) settled(ctx context.Context) error {
+	if n.late.Load() > 0 { // Listing would be wasted work.
+		return errHeldBack
+	}
 	if err := n.agent.Ready(); err != nil {
 		return fmt.Errorf("the agent has not recovered: %w", err)
 	}
@@ -203,7 +208,7 @@ func (n *node) settled(ctx context.Context) error {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	if n.late.Load() > 0 {
-		return errors.New("the device is holding a command back")
+		return errHeldBack
 	}
 	if err = n.model.agree(listed); err == nil {
 		n.traps = nil
