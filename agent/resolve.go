@@ -121,8 +121,12 @@ func (cfg Config) resolveTimes(s *setup) error {
 func (cfg Config) resolvePairing(s *setup) error {
 	s.sw.PairFlows = cfg.OpenFlow.PairFlows
 	d := s.fabric.Device.Dialect()
-	if _, err := d.Verb("connect_two_way"); err != nil && s.sw.PairFlows {
+	switch _, err := d.Verb("connect_two_way"); {
+	case !s.sw.PairFlows:
+	case err != nil:
 		s.cannotPair = fmt.Errorf("openflow.pair_flows will do nothing, as dialect %v has no connect_two_way", d)
+	case !d.AnnouncesChanges():
+		s.cannotPair = fmt.Errorf("openflow.pair_flows will do nothing, as dialect %v has no events.change", d)
 	}
 	return nil
 }

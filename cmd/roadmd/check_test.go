@@ -24,11 +24,19 @@ device: {address: "127.0.0.1:1", dialect: %s, username: u, password: p}
 	// Stopped from the start, a command says what it knows and dials nothing.
 	stopped, stop := context.WithCancel(t.Context())
 	stop()
+	// Glimmerglass announces no changes.
+	twoWay := filepath.Join(t.TempDir(), "two-way.yaml")
+	err := os.WriteFile(twoWay, []byte(`{format: 1, name: two-way, extends: glimmerglass, operations: {
+  connect_two_way: {command: "ENT-CRS-FIBER:{tid}:{from},{to}:{ctag}::2WAY;", evidence: assumed}}}`), 0o600)
+	if err != nil {
+		t.Fatal(err)
+	}
 	for _, c := range []struct {
 		dialect, ports, pair string
 		warns                bool
 	}{
 		{"glimmerglass", fibers, "true", true},
+		{twoWay, fibers, "true", true},
 		{"glimmerglass", fibers, "false", false},
 		{"cisco-ons15454", lines, "true", false},
 	} {
