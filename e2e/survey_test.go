@@ -64,7 +64,7 @@ func TestInitThroughGateway(t *testing.T) {
 			"--transport", "tcp", "--username", "PROV1", "--tid", tid, "--output", config)
 	}
 	// A mistyped TID must not yield the gateway's own ports.
-	wantText(t, initFor(1, "ONS6", "another#1"), "login refused", "device.tid")
+	wantText(t, initFor(1, "ONS6", "another#1"), "login refused", "--tid")
 	wantText(t, initFor(0, "ONS5", examplePassword), `Found "ONS5": 1 line ports`)
 	wantText(t, run(t, 0, program("roadmd"), "check", "--config", config), `the node is "ONS5"`, "LINE-17-2-RX", "LINE-17-2-TX")
 }
