@@ -164,6 +164,7 @@ func (c *Conn) Apply(messages ...openflow.Message) error {
 	defer c.limit("a barrier").Stop()
 	xid, waiting := c.xid.Add(1), &call{done: make(chan struct{})}
 	c.calls.Store(xid, waiting)
+	defer c.calls.Delete(xid)
 	for _, m := range messages {
 		c.send(xid, m)
 	}

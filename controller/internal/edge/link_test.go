@@ -1,10 +1,12 @@
 package edge
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"net"
 	"testing"
+	"testing/synctest"
 
 	"github.com/roadmd/roadmd/controller/internal/lightpath"
 	"github.com/roadmd/roadmd/internal/openflow"
@@ -131,6 +133,21 @@ func TestStrangersAreHungUpOn(t *testing.T) {
 			if _, err := io.ReadAll(conn); err != nil {
 				r.t.Errorf("got %v, want the connection closed", err)
 			}
+		}
+	})
+}
+
+// A policy keeps the connection of a switch that is away, and may try it for days.
+func TestLostConnectionKeepsNoCall(t *testing.T) {
+	withRig(t, func(r *rig) {
+		c := r.service.links[0].conn(0xa)
+		r.a.sock.Close()
+		synctest.Wait()
+		if err := c.Apply(); !errors.Is(err, errLost) {
+			t.Fatalf("got %v, want the connection lost", err)
+		}
+		for xid := range c.calls.Range {
+			t.Errorf("call %v is still kept", xid)
 		}
 	})
 }
