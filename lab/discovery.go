@@ -33,7 +33,10 @@ func (c Config) topology() (*topology.Topology, error) {
 	if err != nil || c.Channels == 0 {
 		return t, err
 	}
-	t.Channels = grid(c.Channels)
+	if len(t.PacketNodes) > 0 {
+		return nil, errors.New("packet nodes need the topology's flexible grid, so give no number of channels")
+	}
+	t.Channels, t.Flexible = grid(c.Channels), false
 	// A port's fixed wavelength belongs to the plan that has been replaced.
 	for _, n := range t.Nodes {
 		for i := range n.AddDrop {

@@ -131,3 +131,20 @@ func TestTooFarForAnyModulation(t *testing.T) {
 		t.Errorf("got %v, want too_far", err)
 	}
 }
+
+func TestChannelsReplaceAFlexibleGrid(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "net.yaml")
+	load := func(text string) lab.Config {
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		return lab.Config{Topology: path, Channels: 2}
+	}
+	n := start(t, load("version: 1\ngrid: flexible\nlinks: [{a: A, b: B, km: 10}]\n"))
+	n.add("A", "B")
+	n.add("A", "B")
+
+	if _, err := lab.New(load(packetLine)); err == nil || !strings.Contains(err.Error(), "packet nodes need") {
+		t.Errorf("got %v, want the packet nodes to keep their grid", err)
+	}
+}

@@ -71,7 +71,7 @@ type Config struct {
 
 	// Fibers, if set, makes each link of the topology that many.
 	Fibers int
-	// Channels, if set, replaces the topology's plan with a grid of that many.
+	// Channels, if set, replaces the topology's plan with a fixed grid of that many.
 	Channels int
 	// Discover, if set, is a method of discovery. The reference controller is then
 	// told of no links, and finds them.

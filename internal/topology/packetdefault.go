@@ -37,6 +37,9 @@ func (t *Topology) makeFlexible() {
 	for i := range t.Links {
 		t.Links[i].Reserved = nil
 	}
+	for i := range t.Borders {
+		t.Borders[i].Reserved = nil
+	}
 }
 
 func (t *Topology) spareTransceivers(n Node) (spare []Transceiver) {
