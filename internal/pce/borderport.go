@@ -30,8 +30,9 @@ func (db *Database) borderPort(t Terminal) *port {
 	return nil
 }
 
-// SegmentRoutes is Routes for ends that may be border ports, and for any k. If
-// both are at one node, the only route is that node. Every error is a *BlockedError.
+// SegmentRoutes returns the k shortest working routes between ends that may be
+// border ports. If both are at one node, the only route is that node. Every error
+// is a *BlockedError.
 func (db *Database) SegmentRoutes(r Request, k int) ([]Route, error) {
 	if err := db.checkSegmentEnds(r.From, r.To); err != nil {
 		return nil, err

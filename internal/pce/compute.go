@@ -24,7 +24,7 @@ func (db *Database) Compute(r Request) (Path, error) {
 		return (r.Channel == 0 || r.Channel == b.First) &&
 			db.served(r, route.Links[0], b) && db.served(r, route.Links[len(route.Links)-1], b)
 	}}
-	routes := db.Routes(r)
+	routes := db.routes(r, db.k)
 	a, why := db.assigner.Assign(routes, d)
 	if why == NoSpectrum && len(routes) == db.k {
 		a, _ = db.assigner.Assign(db.detours(r, d, db.isFree), d)
@@ -35,10 +35,8 @@ func (db *Database) Compute(r Request) (Path, error) {
 	return db.path(r, a), nil
 }
 
-// Routes returns the K shortest working routes that r allows, whatever spectrum
+// routes returns the k shortest working routes that r allows, whatever spectrum
 // and ports are free.
-func (db *Database) Routes(r Request) []Route { return db.routes(r, db.k) }
-
 func (db *Database) routes(r Request, k int) []Route {
 	usable := db.allowed(r)
 	routes := db.graph.Routes(r.From.Node, r.To.Node, k)
@@ -49,9 +47,6 @@ func (db *Database) routes(r Request, k int) []Route {
 	}
 	return routes
 }
-
-// FreeBlocks returns the spectrum that is free along the whole of a route.
-func (db *Database) FreeBlocks(r *Route) []Block { return db.spectrum.Free(r, nil).Blocks() }
 
 // allowed returns a test for the links that work and that r lets a path use.
 func (db *Database) allowed(r Request) func(link int) bool {
@@ -68,14 +63,7 @@ func (db *Database) allowed(r Request) func(link int) bool {
 	}
 }
 
-func (db *Database) isFree(link int, b Block) bool {
-	for slot := b.First; slot < b.First+b.Slots; slot++ {
-		if !db.spectrum.free[2*link].Has(slot) {
-			return false
-		}
-	}
-	return true
-}
+func (db *Database) isFree(link int, b Block) bool { return db.spectrum.free[2*link].holds(b) }
 
 // detours searches each block's own graph, for each width that d may need, and
 // returns the routes found, shortest first. A link at an end node is in that

@@ -81,7 +81,7 @@ func TestFlexibleGridAgreesWithBruteForce(t *testing.T) {
 		db, routing := flexible(t, topo, slots), Routing{1 + rng.IntN(3), policy, table(1500, 1200, 800, 400)}
 		db.SetRouting(routing)
 		r := Request{To: Terminal{Node: 1}, RateGbps: float64(25 + rng.IntN(150)), Channel: max(0, rng.IntN(30)-20)}
-		db.Routes(r) // The cache is filled before the cut.
+		db.routes(r, db.k) // The cache is filled before the cut.
 
 		routes := everyRoute(topo)
 		if len(routes) > 0 && rng.IntN(2) == 0 {
@@ -133,7 +133,7 @@ func TestEverySlotOfAPathIsHeld(t *testing.T) {
 			db.Set(p, Reserved, true)
 		}
 	}
-	if got := db.FreeBlocks(&db.Routes(r)[0]); !slices.Equal(got, []Block{{5, 12}}) {
+	if got := db.spectrum.Free(&db.routes(r, 1)[0], nil).Blocks(); !slices.Equal(got, []Block{{5, 12}}) {
 		t.Errorf("%v is free, want 12 slots from slot 5", got)
 	}
 	r.From.Port = 102

@@ -52,6 +52,8 @@ const (
 	unreachable cost = math.MaxInt64
 )
 
+func kilometres(c cost) float64 { return float64(c/metre) / 1000 }
+
 // A Route is a loop-free way through a Graph, in order from the source. It may
 // be shared, so it must not be changed.
 type Route struct {
@@ -152,6 +154,6 @@ func (g *Graph) route(from int, arcs []arc) Route {
 		r.Nodes[i+1], r.Links[i] = g.arcs[a].to, a.link()
 		r.cost += g.arcs[a].cost
 	}
-	r.Km = float64(r.cost/metre) / 1000
+	r.Km = kilometres(r.cost)
 	return r
 }

@@ -6,9 +6,9 @@ import (
 	"slices"
 )
 
-// TransceiverSlots is the spectrum of one transceiver. Its symbol rate is fixed, so
+// transceiverSlots is the spectrum of one transceiver. Its symbol rate is fixed, so
 // QPSK, 8QAM and 16QAM carry 100, 150 and 200 Gb/s.
-const TransceiverSlots = 4
+const transceiverSlots = 4
 
 // A PacketLayer is the client layer of a network: what is free of each packet node
 // and virtual link. Rates are in Mb/s, so that sums are exact.
@@ -84,9 +84,9 @@ func (g *Groomer) Route(layer PacketLayer, from, to, mbps int) []PacketLeg {
 	}
 	// Step 2 may add lightpaths.
 	for _, f := range g.modulation.Formats {
-		each := Mbps(f.GbpsPerSlot * TransceiverSlots)
+		each := Mbps(f.GbpsPerSlot * transceiverSlots)
 		s.format, s.transceivers = f, (mbps+each-1)/each
-		s.opticalMbps, s.slots = s.transceivers*each, s.transceivers*TransceiverSlots+g.modulation.Guard
+		s.opticalMbps, s.slots = s.transceivers*each, s.transceivers*transceiverSlots+g.modulation.Guard
 		if legs := s.run(from, to); legs != nil {
 			return legs
 		}

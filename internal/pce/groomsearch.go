@@ -114,8 +114,6 @@ func (s *layerSearch) leaveROADM(at *stride) {
 	}
 }
 
-func kilometres(c cost) float64 { return float64(c/metre) / 1000 }
-
 // transponder returns the cost of ending a new lightpath at a node, if there is
 // room: 1 for the port, and 1 for a transponder in use or 2 for an idle one. second
 // says that the service ends another there.

@@ -240,13 +240,3 @@ func (r Relay) narrow(blocks []Block, free Set, km, gbps float64) (Block, bool) 
 	}
 	return Block{}, false
 }
-
-// holds reports whether all of b, which may lie beyond s, is in s.
-func (s Set) holds(b Block) bool {
-	for slot := b.First; slot < b.First+b.Slots; slot++ {
-		if slot >= 64*len(s) || !s.Has(slot) {
-			return false
-		}
-	}
-	return true
-}

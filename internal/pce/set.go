@@ -23,6 +23,16 @@ func (s Set) Has(slot int) bool {
 	return i < uint(len(s)) && s[i]&(1<<(uint(slot)%wordBits)) != 0
 }
 
+// holds reports whether all of b, which may lie beyond s, is in s.
+func (s Set) holds(b Block) bool {
+	for slot := b.First; slot < b.First+b.Slots; slot++ {
+		if !s.Has(slot) {
+			return false
+		}
+	}
+	return true
+}
+
 // Put adds the slots of b to s, or removes them. s must have room for them.
 func (s Set) Put(b Block, in bool) {
 	for at, end := uint(b.First), uint(b.First+b.Slots); at < end; {

@@ -12,6 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/roadmd/roadmd/internal/outside"
+	"github.com/roadmd/roadmd/optical"
 )
 
 var samples = []string{"flexible.yaml", "gnpy.json", "sndlib.txt", "sndlib.xml", "swiss.gml", "swiss.graphml"}
@@ -58,7 +59,7 @@ func TestFormatsAreKnownByContent(t *testing.T) {
 func TestFlexibleGrid(t *testing.T) {
 	topo := must(t, "testdata/flexible.yaml")
 	plan, err := topo.Channels.Resolve(nil)
-	if err != nil || !topo.Flexible || plan.Width() != SlotWidth || plan.Len() != 384 {
+	if err != nil || !topo.Flexible || plan.Width() != optical.SlotStep || plan.Len() != 384 {
 		t.Errorf("flexible is %v, with plan %v, %v", topo.Flexible, plan, err)
 	}
 	if got := topo.Links[0].Reserved; !slices.Equal(got, []int{1, 2, 3, 7}) {

@@ -12,13 +12,10 @@ import (
 	"github.com/roadmd/roadmd/optical"
 )
 
-// SlotWidth is the width of a channel in a flexible grid (ITU-T G.694.1).
-const SlotWidth = 12_500 * optical.MHz
-
 var (
 	defaultPlan = optical.PlanSpec{Name: "cisco-32"}
 	// defaultSlots fills the C band, from 191.3 to 196.1 THz.
-	defaultSlots = optical.PlanSpec{First: 191_300*optical.GHz + SlotWidth/2, Spacing: SlotWidth, Count: 384}
+	defaultSlots = optical.PlanSpec{First: 191_300*optical.GHz + optical.SlotStep/2, Spacing: optical.SlotStep, Count: 384}
 )
 
 func (t *Topology) setGrid(grid string, channels optical.PlanSpec) error {
@@ -27,7 +24,7 @@ func (t *Topology) setGrid(grid string, channels optical.PlanSpec) error {
 		t.Channels = cmp.Or(channels, defaultPlan)
 	case "flexible":
 		t.Flexible, t.Channels = true, cmp.Or(channels, defaultSlots)
-		if t.Channels.Spacing != SlotWidth {
+		if t.Channels.Spacing != optical.SlotStep {
 			return yamlfile.Errorf("channels", "a flexible grid needs slots like {first: 191.30625THz, spacing: 12.5GHz, count: 384}")
 		}
 	default:

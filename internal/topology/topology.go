@@ -19,7 +19,7 @@ import (
 type Topology struct {
 	Name     string
 	Channels optical.PlanSpec
-	// Flexible says that Channels are slots of SlotWidth, and that a lightpath
+	// Flexible says that Channels are slots of 12.5 GHz, and that a lightpath
 	// takes as many neighbouring ones as it needs.
 	Flexible bool
 	Nodes    []Node

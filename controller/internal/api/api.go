@@ -125,11 +125,7 @@ func (l lightpaths) create(w http.ResponseWriter, r *http.Request) {
 }
 
 func (l lightpaths) delete(w http.ResponseWriter, r *http.Request) {
-	if err := l.service.Delete(r.Context(), r.PathValue("id")); err != nil {
-		fail(w, err)
-		return
-	}
-	w.WriteHeader(http.StatusNoContent)
+	answerDelete(w, l.service.Delete(r.Context(), r.PathValue("id")))
 }
 
 // answer replies with body, unless there is an error.
@@ -139,6 +135,14 @@ func answer(w http.ResponseWriter, status int, body any, err error) {
 		return
 	}
 	httpapi.Reply(w, status, body)
+}
+
+func answerDelete(w http.ResponseWriter, err error) {
+	if err != nil {
+		fail(w, err)
+		return
+	}
+	w.WriteHeader(http.StatusNoContent)
 }
 
 func fail(w http.ResponseWriter, err error) {

@@ -30,9 +30,5 @@ func (c crossings) create(w http.ResponseWriter, r *http.Request) {
 }
 
 func (c crossings) delete(w http.ResponseWriter, r *http.Request) {
-	if err := c.service.Delete(r.Context(), r.PathValue("id")); err != nil {
-		fail(w, err)
-		return
-	}
-	w.WriteHeader(http.StatusNoContent)
+	answerDelete(w, c.service.Delete(r.Context(), r.PathValue("id")))
 }

@@ -53,9 +53,5 @@ func (s services) create(w http.ResponseWriter, r *http.Request) {
 }
 
 func (s services) delete(w http.ResponseWriter, r *http.Request) {
-	if err := s.groomer.Delete(r.Context(), r.PathValue("name")); err != nil {
-		fail(w, err)
-		return
-	}
-	w.WriteHeader(http.StatusNoContent)
+	answerDelete(w, s.groomer.Delete(r.Context(), r.PathValue("name")))
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/roadmd/roadmd/controller/internal/grooming"
 	"github.com/roadmd/roadmd/controller/internal/lightpath"
 	"github.com/roadmd/roadmd/internal/pcep"
-	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/optical"
 )
 
@@ -100,9 +99,8 @@ func (s *Server) serverRoute(l grooming.VirtualLink) pcep.ERO {
 	if len(l.Route) < 2 || l.Channel < 1 || l.Channel > s.plan.Len() {
 		return nil
 	}
-	const anchor, step = 193_100 * optical.GHz, topology.SlotWidth / 2
-	centre := s.plan.Channel(l.Channel).Centre + optical.Frequency(l.Slots-1)*step
-	slot := pcep.Slot{N: int16((int64(centre) - int64(anchor)) / int64(step)), M: uint16(l.Slots)}
+	centre := s.plan.Channel(l.Channel).Centre + optical.Frequency(l.Slots-1)*optical.GridStep
+	slot := pcep.Slot{N: int16((centre - optical.GridAnchor) / optical.GridStep), M: uint16(l.Slots)}
 	route := pcep.ERO{transceiver(l.A), slot}
 	for _, roadm := range l.Route[1 : len(l.Route)-1] {
 		route = append(route, pcep.Router{ID: s.address(roadm)}, slot)

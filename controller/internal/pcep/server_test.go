@@ -74,7 +74,7 @@ func start(t *testing.T) (*network, func() (*pcep.Session, error)) {
 		t.Fatal(err)
 	}
 	topo.PacketNodes = topo.PacketNodes[:2]
-	plan := must(optical.PlanSpec{First: 193_006_250 * optical.MHz, Spacing: topology.SlotWidth, Count: 8}.Resolve(nil))(t)
+	plan := must(optical.PlanSpec{First: 193_006_250 * optical.MHz, Spacing: optical.SlotStep, Count: 8}.Resolve(nil))(t)
 	n := &network{changed: make(chan struct{}), creating: make(chan context.Context, 1), outcome: make(chan error, 1)}
 	server := New(n, topo, plan, zap.NewNop())
 	l := must(net.Listen("tcp", "127.0.0.1:0"))(t)

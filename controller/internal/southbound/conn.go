@@ -1,6 +1,7 @@
 package southbound
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"time"
@@ -19,11 +20,16 @@ type call struct {
 	done    chan struct{}
 }
 
-// exchange sends messages, and waits for the answer to the last.
+// exchange sends messages, and waits for the answer to the last. If none comes in
+// time it closes the connection, since the copy of the table is then in doubt.
 func (s *Switch) exchange(timeout time.Duration, messages ...openflow.Message) ([]*call, error) {
 	limit := time.AfterFunc(timeout, func() { s.Close(fmt.Errorf("no answer within %v", timeout)) })
 	defer limit.Stop()
+	return s.await(context.Background(), messages...)
+}
 
+// await is exchange for a caller that may give up, which leaves the connection open.
+func (s *Switch) await(ctx context.Context, messages ...openflow.Message) ([]*call, error) {
 	calls, xids := make([]*call, len(messages)), make([]uint32, len(messages))
 	s.mu.Lock()
 	for i := range messages {
@@ -47,6 +53,8 @@ func (s *Switch) exchange(timeout time.Duration, messages ...openflow.Message) (
 		return calls, nil
 	case <-s.Done():
 		return nil, s.Err()
+	case <-ctx.Done():
+		return nil, context.Cause(ctx)
 	}
 }
 

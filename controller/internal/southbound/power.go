@@ -26,26 +26,11 @@ func (p Powers) At(port uint32, out bool, s optical.Slice) (dbm float64, lit, kn
 // ReadPower has the device measure its light. Unlike exchange, it leaves the
 // connection open when it gives up: a slow meter must not cost us the node.
 func (s *Switch) ReadPower(ctx context.Context) (Powers, error) {
-	c := &call{done: make(chan struct{})}
-	s.mu.Lock()
-	s.xid = max(s.xid+1, 1)
-	xid := s.xid
-	s.calls[xid] = c
-	s.mu.Unlock()
-	defer func() {
-		s.mu.Lock()
-		defer s.mu.Unlock()
-		delete(s.calls, xid)
-	}()
-
-	s.send(xid, &openflow.PowerRequest{})
-	select {
-	case <-ctx.Done():
-		return nil, context.Cause(ctx)
-	case <-s.Done():
-		return nil, s.Err()
-	case <-c.done:
+	calls, err := s.await(ctx, &openflow.PowerRequest{})
+	if err != nil {
+		return nil, err
 	}
+	c := calls[0]
 	if c.err != nil {
 		return nil, fmt.Errorf("the agent does not give its power: %w", c.err)
 	}
