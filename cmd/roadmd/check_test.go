@@ -27,7 +27,7 @@ device: {address: "127.0.0.1:1", dialect: %s, username: u, password: p}
 	// Glimmerglass announces no changes.
 	twoWay := filepath.Join(t.TempDir(), "two-way.yaml")
 	err := os.WriteFile(twoWay, []byte(`{format: 1, name: two-way, extends: glimmerglass, operations: {
-  connect_two_way: {command: "ENT-CRS-FIBER:{tid}:{from},{to}:{ctag}::2WAY;", evidence: assumed}}}`), 0o600)
+  connect_two_way: {command: "ENT-CRS-FIBER:{tid}:{from}&{back_from},{to}&{back_to}:{ctag};", evidence: assumed}}}`), 0o600)
 	if err != nil {
 		t.Fatal(err)
 	}

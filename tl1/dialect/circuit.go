@@ -34,7 +34,7 @@ type Hold struct {
 func (d *Device) Circuits(m tl1.Message) (circuits []Circuit, unread []string) {
 	layout := d.dialect.operations[opListCircuits].row
 	entry := d.dialect.file.Operations[opListCircuits]
-	seen := map[[2]string]bool{}
+	seen := map[[6]string]bool{}
 	for _, row := range m.Rows {
 		v, ok := layout.read(row, "from", "to")
 		if !ok {
@@ -42,11 +42,12 @@ func (d *Device) Circuits(m tl1.Message) (circuits []Circuit, unread []string) {
 			continue
 		}
 		// A list of ports, idle ones too, may show a circuit at each of its ends.
-		if ends := [2]string{v["from"], v["to"]}; len(entry.Unconnected) > 0 {
-			if seen[ends] || containsFold(entry.Unconnected, ends[0]) || containsFold(entry.Unconnected, ends[1]) {
+		if len(entry.Unconnected) > 0 {
+			id := [...]string{v["from"], v["to"], v["low"], v["high"], v["centre"], v["width"]}
+			if seen[id] || containsFold(entry.Unconnected, v["from"]) || containsFold(entry.Unconnected, v["to"]) {
 				continue
 			}
-			seen[ends] = true
+			seen[id] = true
 		}
 		// A direction that is not known to be one-way is taken to hold both.
 		twoWay := layout.has("direction") && !containsFold(entry.OneWay, v["direction"])

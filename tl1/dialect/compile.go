@@ -41,7 +41,8 @@ func parse(name string, text []byte, extenders ...string) (*Dialect, error) {
 	}
 	for _, step := range []func() error{
 		d.checkHeader, d.compileQuotes, d.compileSpectrum, d.compilePlans, d.checkAIDs, d.checkFiberSwitch,
-		d.compileOperations, d.checkPassbands, d.checkTones, d.compileEvents, d.checkRules, d.compileInventory,
+		d.compileOperations, d.checkTwoWay, d.checkPassbands, d.checkRemovals, d.checkTones,
+		d.compileEvents, d.checkRules, d.compileInventory,
 	} {
 		if err := step(); err != nil {
 			return nil, source.Locate(err)
@@ -199,6 +200,17 @@ func (d *Dialect) compileOperations() error {
 		}
 	}
 	return nil
+}
+
+// checkTwoWay refuses a two-way circuit whose row would not show the way back. The
+// agent would not know it for its own, and would think that spectrum free.
+func (d *Dialect) checkTwoWay() error {
+	if !d.has(opConnectTwoWay) || d.operations[opListCircuits].row.has("direction") ||
+		hasAll(d.operations[opConnectTwoWay].command.Names(), "back_from", "back_to") {
+		return nil
+	}
+	return yamlfile.Errorf("operations."+opConnectTwoWay+".command",
+		"its circuit would be read back as one-way; use {back_from} and {back_to}, or {direction} in the row of %s", opListCircuits)
 }
 
 func (d *Dialect) has(operation string) bool {

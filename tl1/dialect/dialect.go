@@ -8,10 +8,8 @@ import (
 	"embed"
 	"fmt"
 	"io/fs"
-	"maps"
 	"path"
 	"regexp"
-	"slices"
 	"strings"
 	"sync"
 
@@ -106,7 +104,7 @@ func (d *Dialect) Plan(name string) (optical.Plan, error) {
 	if p, ok := d.plans[strings.ToLower(name)]; ok {
 		return p, nil
 	}
-	return optical.Plan{}, noPlan(name, slices.Sorted(maps.Keys(d.plans)))
+	return optical.Plan{}, noPlan(name, sortedKeys(d.plans))
 }
 
 // PlanNames returns the names of the dialect's channel plans, in order.
@@ -123,7 +121,7 @@ func BuiltinPlan(name string) (optical.Plan, error) {
 		if p, err := d.Plan(name); err == nil {
 			return p, nil
 		}
-		known = append(known, slices.Sorted(maps.Keys(d.plans))...)
+		known = append(known, sortedKeys(d.plans)...)
 	}
 	return optical.Plan{}, noPlan(name, known)
 }

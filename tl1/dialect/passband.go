@@ -66,6 +66,23 @@ func (d *Dialect) checkPassbands() error {
 	return nil
 }
 
+// checkRemovals refuses a command that would remove other people's circuits with
+// the agent's own, where only their passbands tell those on a line apart.
+func (d *Dialect) checkRemovals() error {
+	form, ok := d.file.AIDs[atLine]
+	line, _ := form.read(form.example("RX"), "RX") // checkAIDs has read it.
+	if !ok || line.channel.variable != "" || !d.listsPassbands() {
+		return nil
+	}
+	for _, name := range []string{opDisconnect, opToneOff} {
+		if d.has(name) && !mentionsPassband(d.operations[name].command.Names()) {
+			return yamlfile.Errorf("operations."+name+".command",
+				"it would name every circuit between two lines; add the passband, or a number to aids.line.channel")
+		}
+	}
+	return nil
+}
+
 func mentionsPassband(used []string) bool {
 	return slices.ContainsFunc(strings.Fields(passbandNames), func(name string) bool { return slices.Contains(used, name) })
 }

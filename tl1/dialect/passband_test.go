@@ -97,13 +97,27 @@ func TestSlotsAreReadBackInAnyUnit(t *testing.T) {
 	}
 }
 
+// plainAIDs are the edits for a device whose circuits differ only in passband.
+var plainAIDs = []string{"{aid}-{index}", "{aid}", "{ctag}::;", "{ctag}:::PASSBANDLIST={low}&{high};"}
+
+func TestOnlyTheSameCircuitCountsOnce(t *testing.T) {
+	dev := flexibleDevice(append([]string{"one_way: [1WAY]", "one_way: [1WAY]\n    unconnected: [NONE]"}, plainAIDs...)...)
+	const ours, theirs = "1-A-1-L1,1-A-2-L1:1WAY:LABEL=m,PASSBANDLIST=193000000&193050000", "1-A-1-L1,1-A-2-L1:1WAY:PASSBANDLIST=194000000&194050000"
+	got, _ := dev.Circuits(tl1.Message{Rows: []string{ours, theirs, ours + ",SEEN=AGAIN", "1-A-2-L1,NONE:1WAY"}})
+	if len(got) != 2 || got[0].Label != "m" || got[1].CrossConnect.Slice != optical.Between(194000000, 194050000) {
+		t.Errorf("read %+v", got)
+	}
+}
+
 func TestSpectrumMistakes(t *testing.T) {
 	for want, edits := range map[string][]string{
-		`spectrum.grid: "flexibel" is unknown; did you mean`:      {"grid: flexible", "grid: flexibel"},
-		"spectrum.unit: missing; use one of MHz":                  {"unit: MHz", ""},
-		"operations.connect.command: the passband is missing":     {"{low}&{high};", "{low};"},
-		"operations.list_circuits.row: the passband is missing":   {`,PASSBANDLIST={low}&{high}"`, `"`},
-		"operations.list_circuits.row: \"{low}-{high}\": a place": {`{low}&{high}"`, `{low}-{high}"`},
+		`spectrum.grid: "flexibel" is unknown; did you mean`:            {"grid: flexible", "grid: flexibel"},
+		"operations.disconnect.command: it would name every":            plainAIDs[:2],
+		"operations.connect_two_way.command: its circuit would be read": {":{direction}:", "::", "one_way: [1WAY]", ""},
+		"spectrum.unit: missing; use one of MHz":                        {"unit: MHz", ""},
+		"operations.connect.command: the passband is missing":           {"{low}&{high};", "{low};"},
+		"operations.list_circuits.row: the passband is missing":         {`,PASSBANDLIST={low}&{high}"`, `"`},
+		"operations.list_circuits.row: \"{low}-{high}\": a place":       {`{low}&{high}"`, `{low}-{high}"`},
 	} {
 		_, err := parse("f.yaml", flexibleFile(edits...))
 		wantError(t, err, want)
