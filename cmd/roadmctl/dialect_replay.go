@@ -14,9 +14,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
 	"github.com/roadmd/roadmd/internal/cli"
 	"github.com/roadmd/roadmd/tl1"
 	"github.com/roadmd/roadmd/tl1/dialect"
@@ -68,7 +65,7 @@ func readExchange(path string) ([]byte, error) {
 		return nil, err
 	}
 	defer f.Close()
-	log, err := io.ReadAll(io.LimitReader(transform.NewReader(f, unicode.BOMOverride(transform.Nop)), maxExchange+1))
+	log, err := io.ReadAll(io.LimitReader(decodeByBOM(f), maxExchange+1))
 	if err == nil && len(log) > maxExchange {
 		err = fmt.Errorf("%s is larger than the limit of %d MiB", path, maxExchange>>20)
 	}

@@ -1,5 +1,5 @@
 // Roadmctl is the tool of operators and vendors. It talks to agents and the
-// controller, and works with TL1 and dialects. It holds only flags and wiring.
+// controller, and works with TL1 and dialects.
 package main
 
 import (

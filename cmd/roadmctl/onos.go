@@ -17,10 +17,8 @@ import (
 	"github.com/roadmd/roadmd/internal/onos"
 	"github.com/roadmd/roadmd/internal/topology"
 	"github.com/roadmd/roadmd/internal/yamlfile"
+	"github.com/roadmd/roadmd/portemu"
 )
-
-// maxLinePort is the highest number that an agent takes for a line port.
-const maxLinePort = 64
 
 func onosCommand() *cobra.Command {
 	netcfg := &cobra.Command{
@@ -132,7 +130,7 @@ func addONOSTopology(network *onos.Network, name string) error {
 	}
 	for _, n := range topo.Nodes {
 		isLine := func(port uint32) bool {
-			return 1 <= port && port <= maxLinePort &&
+			return 1 <= port && port <= portemu.MaxLinePort &&
 				!slices.ContainsFunc(n.AddDrop, func(p topology.AddDrop) bool { return p.Number == port })
 		}
 		if err := network.AddDevice(onos.Device{Name: n.Name, ID: n.DatapathID, IsLine: isLine}); err != nil {

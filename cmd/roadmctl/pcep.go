@@ -98,10 +98,15 @@ func (p *pcepCLI) initiate(cmd *cobra.Command, args []string) error {
 			return err
 		}
 		s := newPCEPService(report)
-		return p.format.Print(cmd.OutOrStdout(), s, func(w io.Writer) {
-			fmt.Fprintf(w, "Service %s is %s, at %v Gb/s.\n", s.Name, s.State, s.RateGbps)
+		err = p.format.Print(cmd.OutOrStdout(), s, func(w io.Writer) {
+			printRow(w, fmt.Sprintf("Service %s is %s, at %v Gb/s.", s.Name, s.State, s.RateGbps))
 			s.print(w)
 		})
+		if err == nil && report.State != pcep.Up && report.State != pcep.Active {
+			// A cut can come between the last barrier and the report.
+			return fmt.Errorf("service %s was created, but is now %s", args[0], s.State)
+		}
+		return err
 	})
 }
 
@@ -114,7 +119,7 @@ func (p *pcepCLI) list(cmd *cobra.Command, _ []string) error {
 		return p.format.Print(cmd.OutOrStdout(), services, func(w io.Writer) {
 			fmt.Fprintln(w, "PLSP-ID\tNAME\tSTATE\tGB/S\tROUTE")
 			for _, s := range services {
-				fmt.Fprintf(w, "%d\t%s\t%s\t%v\t%s\n", s.ID, s.Name, s.State, s.RateGbps, strings.Join(s.Client, " "))
+				printRow(w, s.ID, s.Name, s.State, s.RateGbps, strings.Join(s.Client, " "))
 			}
 		})
 	})

@@ -1,12 +1,14 @@
 package main
 
 import (
+	"net"
 	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
 
 	"github.com/roadmd/roadmd/controller"
+	"github.com/roadmd/roadmd/internal/pcep"
 	"github.com/roadmd/roadmd/lab"
 	"github.com/roadmd/roadmd/lab/emulator"
 )
@@ -64,4 +66,35 @@ func TestPCEP(t *testing.T) {
 			t.Errorf("%s: TL1 sent %t and lit %t; want %t and %t", c.args, tl1, lit, c.tl1, c.lit)
 		}
 	}
+}
+
+// stubbornPCE serves one session. It has one service, which is down, and reports
+// it unchanged whatever it is asked.
+func stubbornPCE(t *testing.T, name string) (address string) {
+	l, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { l.Close() })
+	go func() {
+		conn, err := l.Accept()
+		if err != nil {
+			return
+		}
+		s, err := pcep.Start(t.Context(), conn, pcep.Stateful())
+		lsp := pcep.LSP{ID: 1, Name: name, State: pcep.Down}
+		for m := pcep.New(pcep.TypeReport, lsp, pcep.LSP{}); err == nil; {
+			_ = s.Send(m) // Receive fails next.
+			m, err = s.Receive()
+			srp, _ := pcep.Find[pcep.SRP](m.Objects)
+			m = pcep.New(pcep.TypeReport, srp, lsp)
+		}
+	}()
+	return l.Addr().String()
+}
+
+func TestPCEPReportsOnlyWhatHappened(t *testing.T) {
+	wantRun(t, "", "pcep initiate a 10.0.0.1 10.0.0.2 --pcep "+stubbornPCE(t, "a"), 1, "was created, but is now down")
+	wantRun(t, "", "pcep remove a --pcep "+stubbornPCE(t, "a"), 1, "still has")
+	wantRun(t, "", "pcep list --pcep "+stubbornPCE(t, "a\x1b[2J"), 0, "a\uFFFD[2J")
 }

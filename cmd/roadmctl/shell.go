@@ -12,8 +12,6 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
 	"github.com/roadmd/roadmd/internal/cli"
 	"github.com/roadmd/roadmd/tl1"
@@ -179,7 +177,7 @@ func (s *shell) send(ctx context.Context, line string) error {
 // lineReader returns a function that gives the next line, of at most 64 KiB.
 // Reading a terminal or a pipe can block for ever, and must not outlast ctx.
 func lineReader(ctx context.Context, r io.Reader) func() (string, error) {
-	lines := bufio.NewScanner(transform.NewReader(r, unicode.BOMOverride(transform.Nop)))
+	lines := bufio.NewScanner(decodeByBOM(r))
 	return func() (string, error) {
 		scanned := make(chan bool, 1)
 		go func() { scanned <- lines.Scan() }()

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/roadmd/roadmd/tl1"
 )
@@ -34,7 +35,8 @@ func (t *transcript) hide(secrets ...string) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	for _, s := range secrets {
-		if len(s) >= minRowSecret {
+		// No pattern can hold invalid UTF-8, and no command can, so it is never sent.
+		if len(s) >= minRowSecret && utf8.ValidString(s) {
 			t.secrets = append(t.secrets, regexp.QuoteMeta(s))
 			t.pattern = regexp.MustCompile("(?i)" + strings.Join(t.secrets, "|"))
 			t.pattern.Longest()

@@ -77,6 +77,7 @@ func TestShellFailures(t *testing.T) {
 		{"hunter2", "DO:::1;DO::next:1;", "", 1, "line 1: ", false},
 		{"hunter2", "HANG-UP:::1;\nDO::next:1;", " --keep-going", 1, "outcome unknown", false},
 		{"wrong", denied, "", 1, "login refused", false},
+		{"hunter\xe9", denied, "", 1, "{password} cannot be sent", false},
 		{"", denied, "", 2, "no password", false},
 		{"hunter2", denied, " --password hunter2", 2, "unknown flag", false},
 	} {

@@ -54,7 +54,7 @@ are skipped. A damaged message is left out and reported, and the status is 1.`,
 				}
 				return nil
 			case <-cmd.Context().Done():
-				return errors.New("interrupted")
+				return errInterrupted
 			}
 		},
 	}
@@ -76,11 +76,15 @@ type messageJSON struct {
 	Comments  []string `json:"comments,omitempty"`
 }
 
+// decodeByBOM decodes a stream, and only by its byte-order mark: unlike a typed
+// file, a log or a pipe may be endless and may hold any byte.
+func decodeByBOM(r io.Reader) io.Reader {
+	return transform.NewReader(r, unicode.BOMOverride(transform.Nop))
+}
+
 // printMessages prints every sound message, and then reports any damaged ones.
 func printMessages(w io.Writer, log io.Reader, asJSON bool) error {
-	// Unlike a typed file, a log may be endless and may hold any byte, so it is
-	// decoded as a stream and only by its byte-order mark.
-	r := tl1.NewReader(transform.NewReader(log, unicode.BOMOverride(transform.Nop)))
+	r := tl1.NewReader(decodeByBOM(log))
 	var printed, damaged int
 	var firstDamage error
 	for {

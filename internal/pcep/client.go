@@ -90,7 +90,11 @@ func (c *Client) Initiate(name string, ends EndPoints, rate Bandwidth) (Report, 
 // Remove removes the LSP with this PLSP-ID.
 func (c *Client) Remove(id uint32) error {
 	c.lastID++
-	_, err := c.ask(New(TypeInitiate, SRP{ID: c.lastID, Remove: true}, LSP{ID: id}))
+	answer, err := c.ask(New(TypeInitiate, SRP{ID: c.lastID, Remove: true}, LSP{ID: id}))
+	// RFC 8281 section 5.4: only the R flag says that it is gone.
+	if lsp, _ := Find[LSP](answer); err == nil && !lsp.Remove {
+		return fmt.Errorf("the PCEP peer answered, but still has LSP %d", id)
+	}
 	return err
 }
 

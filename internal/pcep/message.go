@@ -20,8 +20,8 @@ const (
 
 var be = binary.BigEndian
 
-// ErrMalformed marks bytes that are not a PCEP message.
-var ErrMalformed = errors.New("malformed PCEP message")
+// errMalformed marks bytes that are not a PCEP message.
+var errMalformed = errors.New("malformed PCEP message")
 
 // A Type is the kind of a message.
 type Type uint8
@@ -100,10 +100,10 @@ func Read(r io.Reader) (Message, error) {
 	}
 	size := int(be.Uint16(h[2:]))
 	if v := h[0] >> 5; v != version {
-		return Message{}, fmt.Errorf("%w: version %d, not %d", ErrMalformed, v, version)
+		return Message{}, fmt.Errorf("%w: version %d, not %d", errMalformed, v, version)
 	}
 	if size < headerSize || size%4 != 0 {
-		return Message{}, fmt.Errorf("%w: a length of %d", ErrMalformed, size)
+		return Message{}, fmt.Errorf("%w: a length of %d", errMalformed, size)
 	}
 	b := make([]byte, size-headerSize)
 	if _, err := io.ReadFull(r, b); err != nil {
@@ -113,11 +113,11 @@ func Read(r io.Reader) (Message, error) {
 	for len(b) > 0 {
 		n := int(be.Uint16(b[2:]))
 		if n < headerSize || n%4 != 0 || n > len(b) {
-			return Message{}, fmt.Errorf("%w: an object of length %d, with %d bytes left", ErrMalformed, n, len(b))
+			return Message{}, fmt.Errorf("%w: an object of length %d, with %d bytes left", errMalformed, n, len(b))
 		}
 		o, err := decode(header{b[0], b[1] >> 4, b[1]&flagProcess != 0}, b[headerSize:n])
 		if err != nil {
-			return Message{}, fmt.Errorf("%w: object of class %d: %w", ErrMalformed, b[0], err)
+			return Message{}, fmt.Errorf("%w: object of class %d: %w", errMalformed, b[0], err)
 		}
 		m.Objects, b = append(m.Objects, o), b[n:]
 	}

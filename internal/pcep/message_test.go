@@ -104,7 +104,7 @@ func TestMalformed(t *testing.T) {
 		"200100100110000c2000000000100004": "TLV 16",
 	} {
 		b, _ := hex.DecodeString(text)
-		if _, err := Read(bytes.NewReader(b)); !errors.Is(err, ErrMalformed) || !strings.Contains(err.Error(), want) {
+		if _, err := Read(bytes.NewReader(b)); !errors.Is(err, errMalformed) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", text, err, want)
 		}
 	}

@@ -152,9 +152,6 @@ func (s State) String() string {
 	return [...]string{"down", "up", "active", "going-down", "going-up"}[s]
 }
 
-// MaxLSP is the highest PLSP-ID that is not reserved.
-const MaxLSP = 1<<20 - 2
-
 // LSP names a label-switched path and gives its state (RFC 8231 section 7.3).
 type LSP struct {
 	ID                                              uint32
@@ -192,8 +189,8 @@ func (o SRP) encode() (header, []byte) {
 // section 3.4).
 type ServerIndication struct{ Switching, Encoding uint8 }
 
-// FlexiGrid returns the indication of light on a flexible grid (RFC 8363 section 4.1).
-func FlexiGrid() ServerIndication { return ServerIndication{Switching: 152, Encoding: 8} }
+// flexiGridLayer returns the indication of light on a flexible grid (RFC 8363 section 4.1).
+func flexiGridLayer() ServerIndication { return ServerIndication{Switching: 152, Encoding: 8} }
 
 func (o ServerIndication) encode() (header, []byte) {
 	return header{classServerIndication, 1, false}, []byte{o.Switching, o.Encoding, 0, 0}

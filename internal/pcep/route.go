@@ -125,7 +125,7 @@ type Path struct {
 func (p Path) Objects() []Object {
 	objects := []Object{p.Client, p.Bandwidth}
 	for _, route := range p.Servers {
-		objects = append(objects, route, FlexiGrid())
+		objects = append(objects, route, flexiGridLayer())
 	}
 	return objects
 }

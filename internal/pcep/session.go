@@ -86,7 +86,7 @@ func (s *Session) expect(want Type, late Error) (Message, error) {
 	switch {
 	case errors.Is(err, os.ErrDeadlineExceeded):
 		return m, s.refuse(late)
-	case errors.Is(err, ErrMalformed):
+	case errors.Is(err, errMalformed):
 		return m, s.refuse(Error{InvalidOpen, err.Error()})
 	case err != nil || m.Type == want:
 		return m, err
@@ -159,7 +159,7 @@ func (s *Session) Receive() (Message, error) {
 		case errors.Is(err, os.ErrDeadlineExceeded):
 			s.Close(CloseDeadTimer)
 			return m, fmt.Errorf("the PCEP peer was silent for its dead time of %v", dead)
-		case errors.Is(err, ErrMalformed):
+		case errors.Is(err, errMalformed):
 			s.Close(CloseMalformed)
 			return m, err
 		case err != nil:
