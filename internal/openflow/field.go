@@ -62,9 +62,9 @@ var knownFields = map[FieldID]struct {
 	FieldMPLSLabel: {"mpls_label", 4}, FieldMPLSTC: {"mpls_tc", 1}, FieldMPLSBOS: {"mpls_bos", 1},
 }
 
-// NewFieldID returns the id of any field. The experimenter is 0 outside
+// newFieldID returns the id of any field. The experimenter is 0 outside
 // [ClassExperimenter].
-func NewFieldID(class uint16, number uint8, experimenter uint32) FieldID {
+func newFieldID(class uint16, number uint8, experimenter uint32) FieldID {
 	return FieldID(experimenter)<<32 | FieldID(class)<<7 | FieldID(number&0x7f)
 }
 
@@ -113,7 +113,7 @@ func (h *oxmHeader) layout(w *wire) {
 	if class == ClassExperimenter {
 		w.u32(&experimenter)
 	}
-	h.id, h.masked = NewFieldID(class, number>>1, experimenter), number&1 != 0
+	h.id, h.masked = newFieldID(class, number>>1, experimenter), number&1 != 0
 }
 
 // short reports whether the length leaves out the experimenter id. ONOS writes

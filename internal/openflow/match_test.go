@@ -37,7 +37,7 @@ func TestMatchQueries(t *testing.T) {
 }
 
 func TestRule(t *testing.T) {
-	signalID := NewFieldID(ClassExperimenter, 5, 0xff000007)
+	signalID := newFieldID(ClassExperimenter, 5, 0xff000007)
 	match := Match{{ID: signalID, Value: unhex("010200040004"), ShortLength: true}, InPort(101)}
 	instructions := Apply(&SetField{field(signalID, "010200040004")}, to2028)
 

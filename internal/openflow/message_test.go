@@ -135,7 +135,7 @@ func TestMarshalErrors(t *testing.T) {
 		{V13, match(field(FieldEthType, "08")), "eth_type cannot have a length of 1"},
 		{V13, match(Field{ID: 1, Value: make([]byte, 256)}), "length of 256"},
 		{V13, match(Field{ID: 1, Value: make([]byte, 3), Mask: make([]byte, 1)}), "length of 4"},
-		{V13, match(Field{ID: NewFieldID(ClassExperimenter, 1, 1), Value: make([]byte, 8), ShortLength: true}), "length of 8"},
+		{V13, match(Field{ID: newFieldID(ClassExperimenter, 1, 1), Value: make([]byte, 8), ShortLength: true}), "length of 8"},
 
 		// Each of these would delete more in 1.0 than was asked.
 		{V10, &FlowMod{Command: FlowDelete, CookieMask: 1, OutGroup: GroupAny}, "cookie mask"},

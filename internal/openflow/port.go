@@ -228,8 +228,8 @@ type PortStatsReply struct{ Ports []PortStats }
 
 func (m *PortStatsReply) body(w *wire) { entries(w, &m.Ports, (*PortStats).layout) }
 
-// NoCounter is the value of a counter that the switch does not have (5.8).
-const NoCounter = ^uint64(0)
+// noCounter is the value of a counter that the switch does not have (5.8).
+const noCounter = ^uint64(0)
 
 // PortStats are the counters of one port.
 type PortStats struct {
@@ -244,11 +244,11 @@ type PortStats struct {
 	Duration time.Duration // 1.3 only
 }
 
-// UncountedPort returns the statistics of a port whose every counter is [NoCounter].
+// UncountedPort returns the statistics of a port whose every counter is noCounter.
 func UncountedPort(port uint32, age time.Duration) PortStats {
 	s := PortStats{Port: port, Duration: age}
 	for _, c := range s.counters() {
-		*c = NoCounter
+		*c = noCounter
 	}
 	return s
 }

@@ -19,12 +19,12 @@ import (
 )
 
 const (
-	// MaxText is the size of an outcome's longest text, in bytes.
-	MaxText = 512
-	// MaxGbps is the highest rate that can be asked for.
-	MaxGbps = 100_000
-	// MaxDuration is the longest that can be asked for, short of no end.
-	MaxDuration = 365 * 24 * time.Hour
+	// maxText is the size of an outcome's longest text, in bytes.
+	maxText = 512
+	// maxGbps is the highest rate that can be asked for.
+	maxGbps = 100_000
+	// maxDuration is the longest that can be asked for, short of no end.
+	maxDuration = 365 * 24 * time.Hour
 )
 
 // ErrOther means that a packet is not one of these messages.
@@ -55,10 +55,10 @@ func (r Request) Check() error {
 	switch {
 	case !r.To.IsValid() || r.To.IsUnspecified() || r.To.Zone() != "":
 		return errors.New("the destination must be a node's IP address, with no zone")
-	case r.Gbps < 1 || r.Gbps > MaxGbps:
-		return fmt.Errorf("a rate of %d Gb/s is not from 1 to %d", r.Gbps, MaxGbps)
-	case r.Duration < 0 || r.Duration > MaxDuration || r.Duration%time.Millisecond != 0:
-		return fmt.Errorf("a duration of %v is not whole milliseconds from 0 to %v", r.Duration, MaxDuration)
+	case r.Gbps < 1 || r.Gbps > maxGbps:
+		return fmt.Errorf("a rate of %d Gb/s is not from 1 to %d", r.Gbps, maxGbps)
+	case r.Duration < 0 || r.Duration > maxDuration || r.Duration%time.Millisecond != 0:
+		return fmt.Errorf("a duration of %v is not whole milliseconds from 0 to %v", r.Duration, maxDuration)
 	}
 	return nil
 }
@@ -115,10 +115,10 @@ type outcomeBody struct {
 	Result Result
 }
 
-// Message returns the PACKET_OUT, with Text made printable and cut to MaxText.
+// Message returns the PACKET_OUT, with Text made printable and cut to maxText.
 func (o Outcome) Message() *openflow.PacketOut {
 	text := printable(o.Text)
-	text = strings.ToValidUTF8(text[:min(len(text), MaxText)], "")
+	text = strings.ToValidUTF8(text[:min(len(text), maxText)], "")
 	return &openflow.PacketOut{
 		BufferID: openflow.NoBuffer, InPort: openflow.PortController,
 		Data: append(pack(kindOutcome, outcomeBody{o.ID, o.Result}), text...),
@@ -128,7 +128,7 @@ func (o Outcome) Message() *openflow.PacketOut {
 // ParseOutcome undoes Outcome.Message.
 func ParseOutcome(m *openflow.PacketOut) (Outcome, error) {
 	var b outcomeBody
-	text, err := unpack(m.Data, kindOutcome, &b, MaxText)
+	text, err := unpack(m.Data, kindOutcome, &b, maxText)
 	switch {
 	case err != nil:
 		return Outcome{}, err

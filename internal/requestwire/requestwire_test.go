@@ -44,7 +44,7 @@ func TestBadOutcomes(t *testing.T) {
 	}{
 		"foreign":   {[]byte("lldp"), ErrOther},
 		"short":     {good[:len(header)+3], openflow.ErrBadLen},
-		"long":      {slices.Concat(good, make([]byte, MaxText)), openflow.ErrBadLen},
+		"long":      {slices.Concat(good, make([]byte, maxText)), openflow.ErrBadLen},
 		"a request": {request.Message().Data, openflow.ErrBadExperimenterType},
 		"no result": {Outcome{}.Message().Data, openflow.ErrBadExperimenterType},
 	} {
@@ -55,8 +55,8 @@ func TestBadOutcomes(t *testing.T) {
 }
 
 func TestTextIsCleanedAndCut(t *testing.T) {
-	got, err := ParseOutcome(Outcome{Result: Refused, Text: "\x1b\xffa" + strings.Repeat("é", MaxText)}.Message())
-	if want := "a" + strings.Repeat("é", MaxText/2-1); got.Text != want || err != nil {
+	got, err := ParseOutcome(Outcome{Result: Refused, Text: "\x1b\xffa" + strings.Repeat("é", maxText)}.Message())
+	if want := "a" + strings.Repeat("é", maxText/2-1); got.Text != want || err != nil {
 		t.Errorf("got %q, %v", got.Text, err)
 	}
 }

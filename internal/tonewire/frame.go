@@ -15,11 +15,11 @@ import (
 	"github.com/roadmd/roadmd/optical"
 )
 
-// MaxWavelengths is the most that one order or report can list.
-const MaxWavelengths = 4096
+// maxWavelengths is the most that one order or report can list.
+const maxWavelengths = 4096
 
 // maxWords bounds a frame: the longest is a Listen, with three words before its list.
-const maxWords = 3 + MaxWavelengths
+const maxWords = 3 + maxWavelengths
 
 // ErrNotDiscovery means that a packet is an ordinary one, such as LLDP.
 var ErrNotDiscovery = errors.New("not a message of link discovery")
@@ -76,8 +76,8 @@ func (f frame) check(shapes map[uint16]shape, port uint32) error {
 		return fmt.Errorf("%w: unknown kind %d", openflow.ErrBadExperimenterType, f.kind)
 	case listed < 0 || listed > 0 && !s.list:
 		return fmt.Errorf("%w: kind %d has %d words, not %d", openflow.ErrBadLen, f.kind, s.words, len(f.words))
-	case listed > MaxWavelengths:
-		return fmt.Errorf("%w: %d wavelengths are over the limit of %d", openflow.ErrBadLen, listed, MaxWavelengths)
+	case listed > maxWavelengths:
+		return fmt.Errorf("%w: %d wavelengths are over the limit of %d", openflow.ErrBadLen, listed, maxWavelengths)
 	case s.port && port == 0:
 		return fmt.Errorf("%w: kind %d needs a port", openflow.ErrBadPort, f.kind)
 	}

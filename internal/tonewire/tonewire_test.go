@@ -116,7 +116,7 @@ func TestWhatIsWrittenIsRead(t *testing.T) {
 func TestBadOrders(t *testing.T) {
 	type message = openflow.PacketOut
 	probe, peer, stop := rows[0].value.(discovery.Order), rows[1].value.(discovery.Order), rows[4].value.(discovery.Order)
-	listen := discovery.Order{Kind: discovery.Listen, Wavelengths: make([]optical.Frequency, MaxWavelengths)}
+	listen := discovery.Order{Kind: discovery.Listen, Wavelengths: make([]optical.Frequency, maxWavelengths)}
 	roundTrip(t, listen)
 	for name, c := range map[string]struct {
 		order discovery.Order
