@@ -119,7 +119,7 @@ func crossConnectStatus(plan optical.Plan, x optical.CrossConnect) agentapi.Circ
 	if x.Slice != (optical.Slice{}) && x.Slice != optical.WholeBand() {
 		c.Centre, c.Width = x.Slice.Centre.String(), x.Slice.Width.String()
 	}
-	if n, ok := plan.Find(x.Slice.Centre); ok && plan.Channel(n) == x.Slice {
+	if n, ok := plan.Number(x.Slice); ok {
 		c.Channel = n
 	}
 	return c

@@ -63,7 +63,7 @@ func (r *ROADM) switches(s optical.Slice) bool {
 		return s == optical.WholeBand()
 	}
 	plan := r.cfg.Channels
-	if n, ok := plan.Find(s.Centre); ok && plan.Channel(n) == s {
+	if _, ok := plan.Number(s); ok {
 		return true
 	}
 	return r.model.flexible && s.IsSlot() && plan.Span().Contains(s)
