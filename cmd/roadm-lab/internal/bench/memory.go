@@ -12,6 +12,7 @@ import (
 	"github.com/gosnmp/gosnmp"
 
 	"github.com/roadmd/roadmd/internal/openflow"
+	"github.com/roadmd/roadmd/internal/sleep"
 	"github.com/roadmd/roadmd/lab/emulator"
 )
 
@@ -122,10 +123,8 @@ func (n *soloNode) measureIdle(ctx context.Context, o Options) (memory, cpu read
 func watchResident(ctx context.Context, processes []*process, samples int, interval time.Duration) (medians []int64, err error) {
 	sizes := make([][]int64, len(processes))
 	for range samples {
-		select {
-		case <-ctx.Done():
+		if !sleep.For(ctx, interval) {
 			return nil, ctx.Err()
-		case <-time.After(interval):
 		}
 		for i, p := range processes {
 			size, err := p.resident()

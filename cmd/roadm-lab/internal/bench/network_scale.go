@@ -1,11 +1,11 @@
 package bench
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math/rand/v2"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"time"
 
@@ -151,11 +151,6 @@ type controllerProcess struct {
 	openFlow, http string
 }
 
-var (
-	openFlowLogged = regexp.MustCompile(`OpenFlow.*"address":"([^"]+)"`)
-	httpLogged     = regexp.MustCompile(`HTTP.*"address":"([^"]+)"`)
-)
-
 func startController(ctx context.Context, o Options, topology string) (*controllerProcess, error) {
 	topology, err := filepath.Abs(topology)
 	if err != nil {
@@ -166,16 +161,14 @@ func startController(ctx context.Context, o Options, topology string) (*controll
 	if err != nil {
 		return nil, err
 	}
-	var openFlow, http []string
-	err = p.await(ctx, "the controller to listen", func() bool {
-		openFlow, http = openFlowLogged.FindStringSubmatch(p.output()), httpLogged.FindStringSubmatch(p.output())
-		return openFlow != nil && http != nil
-	})
-	if err != nil {
+	const address = `.*"address":"([^"]+)"`
+	openFlow, noOpenFlow := p.logged(ctx, "the controller's OpenFlow address", "OpenFlow"+address)
+	http, noHTTP := p.logged(ctx, "the controller's HTTP address", "HTTP"+address)
+	if err := cmp.Or(noOpenFlow, noHTTP); err != nil {
 		p.stop()
 		return nil, err
 	}
-	return &controllerProcess{p, openFlow[1], http[1]}, nil
+	return &controllerProcess{p, openFlow, http}, nil
 }
 
 // awaitAgents goes by the log, since answering /v1/topology over and over would add
